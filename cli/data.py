@@ -131,7 +131,7 @@ def set_settings(study: StudyPath, pairs: Pairs = None, as_json: AsJson = False)
 def template(layer: LayerName, file: Annotated[Path, typer.Argument(metavar="FILE")]) -> None:
     """Write a blank .csv or .xlsx with a layer's columns."""
     from study import catalogue
-    from study.core.settings import StudySettings
+    from study.core.study_settings import StudySettings
     from study.importing.template import write_template
 
     write_template(catalogue.layer(layer), file, StudySettings.currency.default)

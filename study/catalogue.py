@@ -12,7 +12,7 @@ from study.core.names import find_named
 from study.core.planner import Planner
 from study.core.ranges import RANGES, range_faults
 from study.core.schema import Field, Layer
-from study.core.settings import StudySettings
+from study.core.study_settings import StudySettings
 from study.planners.haulage import layers as haulage
 from study.planners.haulage.settings import HAULAGE_SETTINGS
 

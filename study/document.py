@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from study import catalogue, tools
 from study.comparing import COMPARE_TOOL
-from study.core.defaults import with_kept_default
 from study.core.errors import InputError
 from study.core.extent import Bounds, extent_of
 from study.core.inputs import Inputs, changes_since
@@ -20,8 +19,8 @@ from study.core.planner import SEED_GIVEN, TIME_LIMIT_GIVEN
 from study.core.runs import PLAN, ROUTES, Run
 from study.core.scenarios import Scenario, typed_rows
 from study.core.schema import Field, Layer, Rows, describe_rejected, is_reset, join_words
-from study.core.settings import StudySettings
 from study.core.state import ROADS, State, Table
+from study.core.study_settings import StudySettings
 from study.importing.choices import ImportChoices, Pasted
 from study.storage.file import StudyFile
 from study.storage.journal import Journal
@@ -75,10 +74,7 @@ class Study:
 
     def declared_setting(self, key: str) -> Field:
         """A setting's declaration, with the default that this study was made with."""
-        declared = catalogue.setting(key)
-        if declared.follows and (shared := self.inputs().peek_setting(declared.follows)) is not None:
-            return replace(declared, default=shared, source="the study's properties")
-        return with_kept_default(self.state, declared)
+        return self.inputs().declared_setting(key)
 
     def inputs(self, scenario: str = "") -> Inputs:
         """The present state, as a planner reads it."""
@@ -88,9 +84,9 @@ class Study:
         """Change settings. `None` clears a limit, and `"default"` restores a default."""
         parsed = self._parse_settings(values)
         label = catalogue.setting(next(iter(parsed))).label.lower() if len(parsed) == 1 else "settings"
-        following = [key for key in parsed if catalogue.setting(key).follows and is_reset(values[key])]
+        reset = [key for key in parsed if is_reset(values[key])]
         self.journal.change(
-            f"change {label}", lambda state: state.updated(settings=parsed).without("settings", *following)
+            f"change {label}", lambda state: state.updated(settings=parsed).without("settings", *reset)
         )
 
     def rows(self, layer: str) -> list[dict[str, Any]]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from study import catalogue
 from study.comparing import COMPARE_TOOL
-from study.core.defaults import parameter_key, solver_key
+from study.core.defaults import parameter_key, solver_key, times_key
 from study.core.names import find_named
 from study.core.planner import Planner, RunKind, Tool
 from study.core.runs import PLAN, Run
@@ -61,9 +61,10 @@ def stored_format() -> StoredFormat:
     fields = dict(catalogue.SETTINGS)
     fields |= {parameter_key(name, each.name): each for name in TOOLS for each in TOOLS[name].parameters}
     solvers = {solver_key(name): planner.solvers[0].name for name, planner in catalogue.PLANNERS.items()}
+    multiples = {times_key(key): field.times for key, field in fields.items() if field.times}
     return StoredFormat(
         result_layers,
-        defaults={key: field.default for key, field in fields.items()} | solvers,
+        defaults={key: field.default for key, field in fields.items()} | solvers | multiples,
         defaults_of_older_studies={key: field.value_in_older_studies for key, field in fields.items()}
         | solvers,
     )

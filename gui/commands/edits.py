@@ -10,7 +10,7 @@ from gui.widgets import show_message
 from study import catalogue, editing
 from study.core.errors import InputError
 from study.core.schema import Layer, Row, join_words
-from study.core.settings import StudySettings
+from study.core.study_settings import StudySettings
 from study.core.views import Key, key_of
 from study.editing import shapes
 from study.reporting.styles import set_style
@@ -22,9 +22,18 @@ class Edits(CommandGroup):
             editing.change_setting(self.study, key, value, self.session.scenario)
 
     def describe_study(self) -> None:
-        fields, values = StudySettings.fields(), self.study.settings
+        fields = [self.study.declared_setting(each.name) for each in StudySettings.fields()]
+        values, currency = self.study.settings, self.session.currency
+
+        def keep_changes(given: dict[str, Any]) -> None:
+            # A price that was left alone must go on following the price year.
+            if changed := {key: value for key, value in given.items() if value != values[key]}:
+                self.study.set(changed)
+
         explanation = "The title and the note appear on exported maps. All planners share the prices."
-        FormDialog(self.widget, "Study properties", explanation, fields, values, "", self.study.set).open()
+        FormDialog(
+            self.widget, "Study properties", explanation, fields, values, currency, keep_changes
+        ).open()
 
     def undo(self) -> None:
         with errors_shown(self.widget, "Undo"):

@@ -58,7 +58,7 @@ def place_labels(
     reserved: Iterable[QRectF],
     abandoned: Callable[[], bool] = lambda: False,
 ) -> list[Label]:
-    """Sites first, then lines, then the basemap's place names."""
+    """Sites first, from the largest, then lines, then the basemap's place names."""
     spaces = Spaces(viewport)
     spaces.take([_sides(box) for box in reserved])
     by_layer: dict[str, list[Placed]] = {}
@@ -77,7 +77,8 @@ def place_labels(
     for placed, samples in lines.items():
         if placed.size >= 1.5 or placed.layer.arrows:
             spaces.add_line(samples)
-    wanted = [partial(_site_label, spaces, each, at) for each, at in centres.items() if each.feature.label]
+    sites = sorted((each for each in centres if each.feature.label), key=lambda each: -each.size)
+    wanted = [partial(_site_label, spaces, each, centres[each]) for each in sites]
     wanted += [partial(_line_label, spaces, each, at) for each, at in lines.items() if each.feature.label]
     wanted += _place_labels(spaces, viewport, backdrop, features) if backdrop else ()
     labels = []

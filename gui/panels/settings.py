@@ -82,7 +82,11 @@ class SettingsStep(SettingForms):
         self._filter()
 
     def refresh(self) -> None:
-        if self._currency != self._session.currency:
+        declared = self._session.study.inputs().declared_setting
+        # Defaults move with the study's price year and shared prices.
+        if self._currency != self._session.currency or any(
+            declared(each.name) != each for each in self._fields if each.is_money or each.follows
+        ):
             self.rebuild()
         self._show_settings()
         inputs = self._session.inputs

@@ -28,8 +28,8 @@ from study import tools
 from study.core.origins import origins_of
 from study.core.planner import SEED, TIME_LIMIT, Tool
 from study.core.schema import Layer
-from study.core.settings import StudySettings
 from study.core.state import ROADS
+from study.core.study_settings import StudySettings
 from study.region.refreshing import stale_origins
 from study.reporting.presenting import origin_in_words
 from study.uncertainty import UNCERTAINTY_TOOLS

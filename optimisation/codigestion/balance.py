@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimisation.arrays import Floats
+from optimisation.arrays import Floats, Mask
 from optimisation.codigestion.evaluate import Evaluation
 from optimisation.codigestion.problem import BlendProblem, Streams
 from optimisation.units import DAYS_PER_YEAR, METHANE_KG_PER_NM3, METHANE_KWH_PER_NM3
@@ -23,13 +23,24 @@ class Process:
     sludge_destroyed_percent: float
     industrial_destroyed_percent: float
     cake_solids_percent: float
-    dewatering_per_m3: float
     compost_kg_co2e_per_t: float
     spreading_kg_co2e_per_t: float
     truck_kg_co2e_per_km: float
     grid_kg_co2e_per_kwh: float
     leakage_percent: float
     methane_kg_co2e_per_kg: float
+
+
+@dataclass(frozen=True)
+class HandlingPrices:
+    """For each m³: what the operating cost needs beyond the problem's own prices."""
+
+    dewatering_raw: Floats
+    dewatering_digested: Floats
+    """Both by generator."""
+    own_digestate: Floats
+    own_dewatering: Floats
+    """Both by digester. Dewatering is a part of the price of disposal, and no addition to it."""
 
 
 @dataclass(frozen=True)
@@ -79,20 +90,22 @@ class Emissions:
     leakage: float
 
 
+def digested_solids_t_m3(
+    streams: Streams, percent: Floats, industrial: Mask | bool, by_waste: bool, process: Process
+) -> Floats:
+    """The dry solids that digestion leaves of each m³. A cubic metre is taken as a tonne."""
+    if by_waste:
+        return streams.known_makeup.products.solids_kg / 1000
+    destroyed = np.where(industrial, process.industrial_destroyed_percent, process.sludge_destroyed_percent)
+    return np.asarray(percent / 100 * (1 - destroyed / 100))
+
+
 def solids_balance(
     problem: BlendProblem, flows_m3_d: Floats, percent: Floats, own_percent: Floats, process: Process
 ) -> Solids:
-    """A cubic metre is taken as a tonne."""
-    if problem.yields == "by_waste":
-        own_left, left = (
-            each.known_makeup.products.solids_kg / 1000 for each in (problem.own, problem.wastes)
-        )
-    else:
-        destroyed = np.where(
-            problem.industrial, process.industrial_destroyed_percent, process.sludge_destroyed_percent
-        )
-        own_left = own_percent / 100 * (1 - process.sludge_destroyed_percent / 100)
-        left = percent / 100 * (1 - destroyed / 100)
+    by_waste = problem.yields == "by_waste"
+    left = digested_solids_t_m3(problem.wastes, percent, problem.industrial, by_waste, process)
+    own_left = digested_solids_t_m3(problem.own, own_percent, False, by_waste, process)
     return Solids(
         sent=flows_m3_d.sum(axis=1) * percent / 100,
         left=left_m3_d(problem, flows_m3_d) * percent / 100,
@@ -135,14 +148,17 @@ def energy_balance(
 
 
 def operating_cost(
-    problem: BlendProblem, flows_m3_d: Floats, evaluation: Evaluation, process: Process
+    problem: BlendProblem, flows_m3_d: Floats, evaluation: Evaluation, handling: HandlingPrices
 ) -> Opex:
     """From the prices that `benefit` uses, so that two plans differ by the same amount in both."""
     prices, sludge, left = problem.prices, ~problem.industrial, left_m3_d(problem, flows_m3_d)
     haulage = prices.haul_per_km * (flows_m3_d / problem.load_m3 * np.nan_to_num(problem.km)).sum(axis=1)
-    dewatering = np.minimum(process.dewatering_per_m3, prices.avoided_disposal_per_m3) * sludge
-    digestate_m3_d = np.nansum(problem.own.m3_d) + flows_m3_d.sum()
-    dewatering_after = min(process.dewatering_per_m3, prices.digestate_per_m3)
+    dewatering = np.minimum(handling.dewatering_raw, prices.avoided_disposal_per_m3) * sludge
+    fed_m3_d = np.concatenate([np.nan_to_num(problem.own.m3_d), flows_m3_d.sum(axis=1)])
+    digestate = np.concatenate([handling.own_digestate, prices.digestate_per_m3])
+    dewatering_after = np.minimum(
+        np.concatenate([handling.own_dewatering, handling.dewatering_digested]), digestate
+    )
     daily = (
         -left @ dewatering,
         -left @ (prices.avoided_disposal_per_m3 - dewatering),
@@ -150,8 +166,8 @@ def operating_cost(
         -haulage[~sludge].sum(),
         flows_m3_d.sum(axis=1) @ prices.gate_fee_per_m3,
         _used_biogas(evaluation).sum() * prices.biogas_per_nm3,
-        -digestate_m3_d * dewatering_after,
-        -digestate_m3_d * (prices.digestate_per_m3 - dewatering_after),
+        -fed_m3_d @ dewatering_after,
+        -fed_m3_d @ (digestate - dewatering_after),
     )
     return Opex(
         *(*(float(amount) * DAYS_PER_YEAR + 0.0 for amount in daily), 0.0 - evaluation.money.building)

@@ -251,7 +251,7 @@ def _money(problem: BlendProblem, trips: list[Trip], used_biogas: float) -> Mone
         sum(m3_d * prices.gate_fee_per_m3[w] for w, _, m3_d in trips),
         sum(m3_d * prices.avoided_disposal_per_m3[w] for w, _, m3_d in trips),
         sum(km * prices.haul_per_km[w] for w, _, km in loaded_km),
-        sum(m3_d * prices.digestate_per_m3 for _, _, m3_d in trips),
+        sum(m3_d * prices.digestate_per_m3[w] for w, _, m3_d in trips),
         sum(km * problem.social_impact[w, r] * prices.exposure_per_km for w, r, km in loaded_km),
     )
     building = (

@@ -66,7 +66,8 @@ class Prices:
     gate_fee_per_m3: Floats
     avoided_disposal_per_m3: Floats
     biogas_per_nm3: float
-    digestate_per_m3: float
+    digestate_per_m3: Floats
+    """By generator: for each m³ that a digester takes in."""
     exposure_per_km: float
     """For each loaded kilometre times its route's social impact."""
 

@@ -2,8 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from study.core.views import Chart, Diagram, Figure, MapLayer, Sheet, View, format_value
+
+
+class Saving(NamedTuple):
+    instead: str
+    """What doing nothing means, as a phrase to follow "with"."""
+    per_year: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,9 +19,12 @@ class Finding:
 
     action: str
     """What to build or haul."""
+    own_sludge: str = ""
+    """What more to build, unless another plan takes the sludge."""
     cost: str = ""
     against_nothing: str = ""
     """Blank where doing nothing has no price."""
+    saving: Saving | None = None
     effect: str = ""
     """What else the plan achieves, such as the river's oxygen."""
     unchecked: Sequence[str] = ()
@@ -27,6 +37,10 @@ class Finding:
     charts: Sequence[Chart | Diagram] = ()
     sheets: Sequence[Sheet] = ()
     """With `charts`, the few that bear the finding out. The rest go to the appendix."""
+    details: Sequence[Sheet] | None = None
+    """The appendix's tables, if not the view's."""
+    map_layers: Sequence[MapLayer] | None = None
+    """The chapter's map, if not the view's."""
     overview: Sequence[MapLayer] = ()
     """The plan's share of one map of the whole region."""
 

@@ -1,15 +1,17 @@
 """A state seen through a scenario. It notes what is read, which is how a run knows it is out of date."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, Self
 
+from study.core.defaults import default_in, shared_value, with_kept_default
 from study.core.errors import InputError
 from study.core.origins import Origin, lineage_of, origins_of
 from study.core.runs import Run
 from study.core.schema import Field, Layer, Row, Rows, describe_rejected, join_words
-from study.core.settings import StudySettings, Values
+from study.core.settings import Values
 from study.core.state import Asset, State, Table, digest_of
+from study.core.study_settings import YEAR_KEY, StudySettings
 
 _STALE = "stale"
 
@@ -38,8 +40,19 @@ class _WatchedSettings:
         self._inputs = inputs
 
     def __getitem__(self, key: str) -> Any:
-        self._inputs.settings_read[key] = value = self._inputs.peek_setting(key)
+        inputs = self._inputs
+        inputs.settings_read[key] = value = inputs.peek_setting(key)
+        if inputs.catalogue.setting(key).is_money:
+            inputs.settings_read[YEAR_KEY] = inputs.peek_setting(YEAR_KEY)
         return value
+
+
+class _PeekedSettings:
+    def __init__(self, inputs: "Inputs") -> None:
+        self._inputs = inputs
+
+    def __getitem__(self, key: str) -> Any:
+        return self._inputs.peek_setting(key)
 
 
 class Inputs:
@@ -99,10 +112,17 @@ class Inputs:
         for values in (self._varied_settings, own, self.state.settings):
             if key in values:
                 return values[key]
-        declared = self.catalogue.setting(key)
-        if declared.follows and (shared := self.peek_setting(declared.follows)) is not None:
-            return shared
-        return self.state.defaults.get(key, declared.default)
+        return default_in(self.state, self.catalogue.setting(key), _PeekedSettings(self))
+
+    def declared_setting(self, key: str) -> Field:
+        """A setting's declaration, with the default that it has here, and that default's source."""
+        declared, settings = self.catalogue.setting(key), _PeekedSettings(self)
+        default = default_in(self.state, declared, settings)
+        if shared_value(self.state, declared, settings) is None:
+            return replace(with_kept_default(self.state, declared), default=default)
+        shared = self.declared_setting(declared.follows)
+        source = shared.source if settings[shared.name] == shared.default else "the study's properties"
+        return replace(declared, default=default, source=source)
 
     def rows(self, layer: Layer) -> Rows:
         table = self._table(layer)

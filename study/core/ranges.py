@@ -6,7 +6,7 @@ from typing import Literal, Self, get_args
 
 from study.core.errors import InputError
 from study.core.schema import ASSUMED, Field, Layer, Row
-from study.core.settings import StudySettings
+from study.core.study_settings import StudySettings
 
 Distribution = Literal["triangular", "uniform", "normal"]
 

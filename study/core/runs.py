@@ -7,6 +7,8 @@ from typing import Any
 
 from optimisation.monitor import Status, relative_gap
 from study.core.schema import ASSUMED, Field, Rows
+from study.core.sources import PRICE_YEAR, moved
+from study.core.study_settings import YEAR_KEY
 
 PLAN = "plan"
 ROUTES = "routes"
@@ -63,7 +65,11 @@ class Run(Outcome):
     def rests_on_assumed(self, settings: Iterable[Field], group: str) -> bool:
         """Whether it read any setting of the group at a default that comes from no source."""
         assumed = (each for each in settings if each.group == group and each.source == ASSUMED)
-        return any(self.settings.get(each.name) == each.default for each in assumed)
+        year = self.settings.get(YEAR_KEY)
+        return any(
+            self.settings.get(each.name) == moved(each.default, PRICE_YEAR, year if each.is_money else None)
+            for each in assumed
+        )
 
     def to_json(self) -> dict[str, Any]:
         """What `solve --json` prints."""

@@ -127,7 +127,8 @@ def _of_setting(inputs: Inputs, given: Range, field: Field) -> Iterator[Variable
     if (value := inputs.peek_setting(given.input)) is not None:
         low, high = _ends(given, value)
         label = f"{field.group}: {field.label}" if field.group else field.label
-        is_assumed = field.source == ASSUMED and value == field.default
+        declared = inputs.declared_setting(given.input)
+        is_assumed = declared.source == ASSUMED and value == declared.default
         yield Variable(
             given.input, field, label, value, low, high, given.distribution, given.source, is_assumed
         )

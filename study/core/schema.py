@@ -73,6 +73,8 @@ class Field:
     """For a new setting: the value that keeps a study from before it solving as it did."""
     follows: str = ""
     """The key of a setting of the whole study, whose value this one takes until it is set itself."""
+    times: float | None = None
+    """For one that follows a price in another unit: what that price is multiplied by."""
     usual: tuple[float, float] | None = None
     """For a column: the range outside which an imported value is questioned, although it is valid."""
     decimals: int | None = None
@@ -81,6 +83,10 @@ class Field:
     @property
     def value_in_older_studies(self) -> Any:
         return self.default if self.formerly is _AS_DEFAULT else self.formerly
+
+    @property
+    def is_money(self) -> bool:
+        return "¤" in self.unit
 
     def parse(self, value: Any) -> Any:
         """Return the value in this field's type, None if blank. A ValueError says what is wrong."""

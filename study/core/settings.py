@@ -13,6 +13,7 @@ from functools import cache
 from typing import Any, ClassVar, Generic, Protocol, TypeVar, cast, overload
 
 from study.core.schema import ASSUMED, Field
+from study.core.sources import as_price
 
 Value = TypeVar("Value")
 Word = TypeVar("Word", bound=str)
@@ -124,9 +125,14 @@ def optional(setting: Setting[Value]) -> Setting[Value | None]:
     return Setting(replace(setting.field, optional=True))
 
 
-def following(shared: Field, setting: Setting[Value]) -> Setting[Value]:
-    """One that takes the study's value until it is set. Its own default serves where the study has none."""
-    return Setting(replace(setting.field, follows=shared.name))
+def following(shared: Field, label: str, meaning: str = "", **more: Any) -> Setting[float]:
+    """One that takes the study's value until it is set. Its own default serves where the study has none.
+
+    It is declared as the study's is, but for `more`. With `times` and a `unit`, it is that multiple of it.
+    """
+    own = {"label": label, "meaning": meaning, "group": "", "optional": False, "follows": shared.name}
+    default = as_price(shared.default * more.get("times", 1))
+    return Setting(replace(shared, **{**own, "default": default, "formerly": default, **more}))
 
 
 def required(setting: Setting[Value | None]) -> Setting[Value]:
@@ -142,19 +148,3 @@ def _declared_names(kind: type) -> list[str]:
 @cache
 def _prefixed(setting: Setting[Any], prefix: str) -> Field:
     return replace(setting.field, name=prefix + setting.field.name)
-
-
-_SHARED = "For every planner in which you have not set another."
-
-
-class StudySettings(Settings, prefix="study."):
-    title = text("Title", "Heads maps and reports.")
-    currency = text("Currency", "A label: no amount is converted.", "€")
-    notes = text("Notes", "Where the data come from, and what is assumed.")
-    map_note = text("Note on maps", "A line printed on every map, such as a caveat.")
-    discount_rate = optional(
-        percent("Discount rate", f"A year, net of inflation. {_SHARED}", 5.0, formerly=None)
-    )
-    electricity_price = optional(number("Electricity", "¤/kWh", _SHARED, 0.15, maximum=1e6, formerly=None))
-    grid_kg_co2e_per_kwh = optional(number("Grid electricity", "kg CO₂e/kWh", _SHARED, 0.25, formerly=None))
-    truck_kg_co2e_per_km = optional(number("Trucks", "kg CO₂e/km", _SHARED, 1.0, formerly=None))

@@ -7,8 +7,11 @@ from study.core.origins import lineage_of, origins_of
 from study.core.planner import Tool
 from study.core.runs import Run
 from study.core.solving import Solving
+from study.core.study_settings import StudySettings
 from study.region import SUMMARY, TO_BIOSOLIDS, TO_GENERATOR, TO_GENERATORS, TO_INFLUENT, TO_RIVER
-from study.region.skipping import can_place_cake, describe_skipped, plant_of_influent, reasons_to_skip
+from study.region.handing import plant_of_influent
+from study.region.skipping import can_place_cake, describe_skipped, reasons_to_skip
+from study.uncertainty import UNCERTAINTY, samples_of
 
 MOST_ROUNDS = 4
 _IN_ORDER = (TO_INFLUENT, TO_RIVER, TO_GENERATORS, TO_GENERATOR, TO_BIOSOLIDS)
@@ -32,6 +35,7 @@ def plan_region(study: Solving, seed: int, time_limit_s: float | None, control: 
     if not chain.solved:
         reasons = describe_skipped(reasons_to_skip(study.inputs()))
         raise InputError("\n".join(("No planner has the data that it needs.", *reasons)))
+    chain.sample()
     last = study.inputs().state.latest_run(kind=SUMMARY.name)
     return study.use_tool(SUMMARY.name, last.parameters if last else None, control=control)
 
@@ -60,7 +64,7 @@ class _Chain:
         self._study, self._seed, self._time_limit_s, self._control = study, seed, time_limit_s, control
         # Handovers that the user has made are made again with the same figures.
         self._parameters = {origin.tool: origin.parameters for origin in origins_of(study.inputs().state)}
-        self.solved: set[str] = set()
+        self.solved: dict[str, Run] = {}
 
     def run(self) -> None:
         """Nothing is handed to a planner that lacks what no handover can give it."""
@@ -107,12 +111,25 @@ class _Chain:
         if run is None or run.scenario or run.status == "infeasible" or study.inputs().differences_from(run):
             control.time_limit_s = None
             run = study.solve(planner, seed=self._seed, time_limit_s=self._time_limit_s, control=control)
-        if control.cancelled:
-            raise CancelledError("Cancelled. The plans that were found have been kept.")
+        self._stop_if_cancelled()
         if run.status == "infeasible":
             raise _NoPlanError(run)
-        self.solved.add(planner)
+        self.solved[planner] = run
         return run
+
+    def sample(self) -> None:
+        """For the report's ranges. Nothing is solved again, which would take many times as long."""
+        if not (count := StudySettings(self._study.inputs().settings).region_samples):
+            return
+        for name, plan in self.solved.items():
+            if not samples_of(plan, self._study.inputs()):
+                parameters = {"planner": name, "samples": count, "resolves": 0}
+                self._study.use_tool(UNCERTAINTY.name, parameters, control=self._control)
+            self._stop_if_cancelled()
+
+    def _stop_if_cancelled(self) -> None:
+        if self._control.cancelled:
+            raise CancelledError("Cancelled. The plans that were found have been kept.")
 
     def hand_over(self, *tools: Tool) -> None:
         for tool in tools:

@@ -8,6 +8,7 @@ from study.core.schema import Row, Rows, join_words
 from study.core.sites import free_ids, is_same_site, site_of
 from study.planners.biosolids.season.needs import is_season
 from study.planners.biosolids.settings import BiosolidsSettings
+from study.planners.codigestion.cards import unbuilt_candidates
 from study.region.handing import hand_over, rows_of, source_plan
 from study.region.parameters import DigestateParameters
 
@@ -27,14 +28,19 @@ def codigestion_to_biosolids(job: Job) -> Outcome:
 
 def _make_plants(job: Job, run: Run, balances: Rows) -> Outcome:
     """Each digester is a plant with its own rate. Other plants stay, if they have a rate of their own."""
-    plants, digesters = list(rows_of(job, "depot")), [row["id"] for row in balances]
+    # If none is built they stay, as plants that make nothing, so that biosolids can say why it is skipped.
+    unbuilt = unbuilt_candidates(run) if any(row["dry_t_d"] for row in balances) else set()
+    plants, digesters = (
+        list(rows_of(job, "depot")),
+        [row["id"] for row in balances if row["id"] not in unbuilt],
+    )
     before = next((each.handed for each in origins_of(job.inputs.state) if each.layer == "depot"), {})
     handed: dict[str, Row] = {}
     for site in run.tables["blends"]:
         # A plant keeps its id, which rows of the links layer may name, and its store and analysis.
         plant = next((row for row in plants if row["id"] not in handed and _is_at(row, site)), None)
         balance = next((row for row in balances if row["id"] == site["id"]), None)
-        if balance is None:
+        if balance is None or site["id"] in unbuilt:
             handed |= {plant["id"]: {"dry_solids_t_d": 0.0}} if plant else {}
             continue
         if plant is None:

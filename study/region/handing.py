@@ -10,7 +10,11 @@ from study.core.origins import Origin, origins_of
 from study.core.runs import Run
 from study.core.schema import Row, Rows, join_words
 from study.core.sites import is_same_site, site_of
+from study.core.state import State
 from study.planners.codigestion.settings import BlendSettings
+
+PLANT_COLUMN = "plant"
+"""In the influent: the generator that is this plant, for a study with no sewer plan to say so."""
 
 
 def source_plan(job: Job, planner: str) -> Run:
@@ -75,3 +79,8 @@ def split_sludge(job: Job, site: Row, sludge: Row) -> tuple[dict[str, Row], dict
         }
         m3_d -= own_m3_d
     return own, {site["id"]: {**site_of(site), "kind": "sludge", **qualities, "volume_m3_d": m3_d}}
+
+
+def plant_of_influent(state: State) -> str | None:
+    named = {row.get(PLANT_COLUMN) for row in state.rows("influent")}
+    return next((row["id"] for row in state.rows("generators") if named == {row["id"]}), None)

@@ -1,16 +1,21 @@
 """The parameters of the handovers and of the regional summary."""
 
 from study.core.settings import Setting, Settings, flag, integer, number, text
+from study.core.sources import A131, ANDREOLI
 
 
 def _assumed(label: str, unit: str, default: float, meaning: str = "", most: float = 1e4) -> Setting[float]:
     return number(label, unit, meaning, default, positive=True, maximum=most)
 
 
+def _a_head(label: str, grams: float, source: str, meaning: str = "") -> Setting[float]:
+    return number(label, "g/PE·d", meaning, grams, source, positive=True, maximum=1e4)
+
+
 class LoadParameters(Settings):
-    cod_g = _assumed("COD", "g/PE·d", 120.0)
-    bod_g = _assumed("BOD", "g/PE·d", 60.0)
-    tss_g = _assumed("Suspended solids", "g/PE·d", 70.0)
+    cod_g = _a_head("COD", 120.0, A131)
+    bod_g = _a_head("BOD", 60.0, A131)
+    tss_g = _a_head("Suspended solids", 70.0, A131)
     ammonia_g = _assumed("Ammonia N", "g/PE·d", 8.0)
     swing_percent = _assumed(
         "Wet and dry flows", "%", 10.0, "Above and below the mean, at the same load.", 50
@@ -36,7 +41,7 @@ class DesignParameters(Settings):
 
 
 class SludgeParameters(Settings):
-    solids_g = _assumed("Raw sludge", "g/PE·d", 60.0, "As dry solids.")
+    solids_g = _a_head("Raw sludge", 60.0, ANDREOLI, "As dry solids.")
     solids_percent = _assumed("Dry solids", "%", 3.0, "As it is hauled.", 30)
     cod_per_solids = _assumed("COD over solids", "kg/kg", 1.1, most=3)
     cod_n = _assumed("COD/N", "", 18.0)

@@ -15,9 +15,9 @@ from study.core.state import Table
 from study.planners.plant.settings import PlantSettings
 from study.planners.sewers.settings import SewerSettings
 from study.region.parameters import LoadParameters
-from study.region.sewers_plan import influent_of
+from study.region.sewers_plan import influent_of, mean_flow_m3_d
 
-_SIZES_PE = np.geomspace(1_000, 500_000, 4)
+_SIZES_PE = np.geomspace(50, 500_000, 5)
 _LEVELS: dict[str, dict[str, Any]] = {
     # Plant design has no plant that does not nitrify. One with no margin on its sludge age comes nearest.
     "secondary": {PlantSettings.standard.name: "eu", PlantSettings.sludge_age_safety.name: 1.0},
@@ -61,6 +61,7 @@ def plant_to_costs(job: Job) -> Outcome:
             job.set(setting, float(f"{value:.4g}"))
     job.set(SewerSettings.nitrifying_cost, round(float(factors[1]), 2))
     job.set(SewerSettings.nutrient_cost, round(float(factors[2]), 2))
+    job.set(SewerSettings.sludge_share, round(100 * float(designed[:, :, 2].sum() / yearly.sum())))
     misfit = np.abs(np.outer(factors, repayment + run * _SIZES_PE**run_power) / yearly - 1).max()
     return Outcome(
         message=f"The cost laws now give the yearly cost of {yearly.size} designed plants, of "
@@ -68,11 +69,11 @@ def plant_to_costs(job: Job) -> Outcome:
     )
 
 
-def _design(job: Job, level: str, load_pe: float) -> tuple[float, float]:
-    """The investment and the yearly cost of the cheapest plant, at the study's own prices."""
+def _design(job: Job, level: str, load_pe: float) -> tuple[float, float, float]:
+    """The cheapest plant's investment, yearly cost, and the sludge line's part of that."""
     job.monitor.checkpoint(None, f"Designing for {load_pe:,.0f} PE: {level}")
     sewers, layer = SewerSettings(job.inputs.settings), catalogue.layer("influent")
-    flow_m3_d = load_pe * sewers.litres_per_head_d / 1000 * (1 + sewers.infiltration / 100)
+    flow_m3_d = mean_flow_m3_d(load_pe, sewers)
     periods = list(influent_of(load_pe, flow_m3_d, LoadParameters(job.parameters)).values())
     state = job.inputs.state.updated(
         tables={layer.name: Table(layer, layer.checked(periods))},
@@ -83,7 +84,7 @@ def _design(job: Job, level: str, load_pe: float) -> tuple[float, float]:
     )
     if plan.objective is None:
         raise InputError(f"No plant of {load_pe:,.0f} PE was found for the level '{level}'. {plan.message}")
-    return plan.summary["investment"], plan.objective
+    return plan.summary["investment"], plan.objective, plan.summary["costs_by_line"]["sludge"]
 
 
 def _power_law(costs: Floats) -> tuple[float, float]:

@@ -5,9 +5,8 @@ from study.core.jobs import Job
 from study.core.runs import Outcome, Run
 from study.core.schema import Row, join_words
 from study.region import TO_INFLUENT
-from study.region.handing import hand_over, origin_by, rows_of, source_plan, split_sludge
+from study.region.handing import hand_over, origin_by, plant_of_influent, rows_of, source_plan, split_sludge
 from study.region.parameters import DesignParameters
-from study.region.skipping import plant_of_influent
 
 _EFFLUENT = ("bod", "ammonia", "nitrate")
 

@@ -17,14 +17,22 @@ from study.core.views import (
     View,
     format_value,
 )
-from study.region.results import MEASURES, SOLIDS, TOTALS
+from study.region.results import INVESTMENT, MEASURES, SOLIDS, TOTALS
 
+_NAMES = {"Other plants' sludge": "Sludge from plants", "Composted": "Not digested"}
+"""The stored names are the 2021 paper's, and stay as they are for scripts."""
 _WIDTH, _HEIGHT, _ACROSS, _DOWN = 150, 44, 270, 62
 
 
 def present(run: Run, focus: Focus) -> View:
-    rows, solids = run.tables[TOTALS.name], run.tables[SOLIDS.name]
+    rows = run.tables[TOTALS.name]
+    solids = [
+        {**row, **{end: _NAMES.get(row[end], row[end]) for end in SOLIDS.key}}
+        for row in run.tables[SOLIDS.name]
+    ]
     figures = [Figure(each.label, rows[-1][each.name], each.unit_in(run.currency)) for each in MEASURES]
+    if investment := rows[-1].get(INVESTMENT.name):
+        figures.insert(0, Figure(INVESTMENT.label, investment, run.currency))
     charts: list[Chart | Diagram] = [_chart(rows[:-1], each, run.currency) for each in MEASURES[:3]]
     return View(
         figures=[*figures, Figure("Lowest DO", run.summary["min_do_mg_l"], "mg/L")],
@@ -33,7 +41,7 @@ def present(run: Run, focus: Focus) -> View:
         notes=[
             "Costs are net of biogas and gate fees.",
             "CO₂e covers electricity, trucks, composting, spreading and a simulated plant's N₂O and CH₄; "
-            "not building, nor the other plants' gases.",
+            "not building, landfill or incineration, nor the other plants' gases.",
             "Electricity at plants that were not designed is assumed.",
         ],
     )

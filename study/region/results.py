@@ -9,8 +9,12 @@ MEASURES = (
     Field("truck_km", "Trucks", unit="km/year"),
     Field("exposure_km", "Social exposure", unit="km/year"),
 )
+INVESTMENT = Field("investment", "To build, once", unit="¤")
 TOTALS = Layer(
-    "regional_totals", "Regional totals", (Field("part", "Part", "text"), *MEASURES), key=("part",)
+    "regional_totals",
+    "Regional totals",
+    (Field("part", "Part", "text"), INVESTMENT, *MEASURES),
+    key=("part",),
 )
 SOLIDS = Layer(
     "regional_solids",

@@ -4,6 +4,7 @@ from study.core.errors import InputError
 from study.core.jobs import Job
 from study.core.runs import Outcome
 from study.core.schema import Row, join_words
+from study.planners.sewers.settings import SewerSettings
 from study.region.handing import hand_over, rows_of, source_plan, split_sludge
 from study.region.parameters import InfluentParameters, LoadParameters, SludgeParameters
 
@@ -20,6 +21,10 @@ def sewers_to_influent(job: Job) -> Outcome:
     periods = influent_of(plant["population"], plant["flow_m3_d"], given)
     hand_over(job, run, "influent", periods, kept=(), site=site)
     return Outcome(message=f"The influent is now that of {site}, for {plant['population']:,.0f} PE.")
+
+
+def mean_flow_m3_d(load_pe: float, sewers: SewerSettings) -> float:
+    return load_pe * sewers.litres_per_head_d / 1000 * (1 + sewers.infiltration / 100)
 
 
 def influent_of(load_pe: float, mean_m3_d: float, given: LoadParameters) -> dict[str, Row]:
@@ -76,3 +81,9 @@ def raw_sludge_of(load_pe: float, given: SludgeParameters) -> Row:
         "cod_mg_l": given.solids_percent * 1e4 * given.cod_per_solids,
         "volume_m3_d": load_pe * given.solids_g / 1e6 / (given.solids_percent / 100),
     }
+
+
+def load_of_sludge(generator: Row) -> float:
+    """The PE that would make this sludge, at the default amount a head."""
+    percent = generator["solids_percent"] or SludgeParameters.solids_percent.default
+    return float((generator["volume_m3_d"] or 0) * percent / 100 * 1e6 / SludgeParameters.solids_g.default)

@@ -8,15 +8,13 @@ from study.core.errors import InputError
 from study.core.inputs import Inputs
 from study.core.jobs import Job
 from study.core.runs import Outcome
-from study.core.state import TERRAIN, State
+from study.core.state import TERRAIN
 from study.planners.biosolids.settings import BiosolidsSettings
 from study.region.summary import summarise
 
-PLANT_COLUMN = "plant"
-"""In the influent: the generator that is this plant, for a study with no sewer plan to say so."""
 _NO_TERRAIN = (
-    "There is no terrain, so no sewers are laid out, no river is checked, and of the plants only the "
-    "designed one is counted. Give an elevation raster to the propose-region tool."
+    "There is no terrain, so no sewer is laid out or priced, and no river is checked. "
+    "Give an elevation raster to the propose-region tool."
 )
 
 
@@ -51,8 +49,3 @@ def summarise_with_skipped(job: Job) -> Outcome:
 def can_place_cake(inputs: Inputs) -> bool:
     has_dates = inputs.state.rows("days") or BiosolidsSettings(inputs.settings).start
     return bool(has_dates and inputs.state.rows("fields") and inputs.state.rows("haulers"))
-
-
-def plant_of_influent(state: State) -> str | None:
-    named = {row.get(PLANT_COLUMN) for row in state.rows("influent")}
-    return next((row["id"] for row in state.rows("generators") if named == {row["id"]}), None)

@@ -13,10 +13,18 @@ from study.core.origins import origins_of
 from study.core.runs import Outcome, Run
 from study.core.schema import Row
 from study.core.verdicts import staleness_of
+from study.planners.codigestion.layers import GENERATORS
 from study.planners.codigestion.settings import BlendSettings
+from study.planners.sewers.appraisal import PlantCosts, separate_plants
+from study.planners.sewers.problem import prices_of
+from study.planners.sewers.river_settings import LEVELS
+from study.planners.sewers.settings import SewerSettings
+from study.planners.sewers.treatment import treatment_of
 from study.region import TO_BIOSOLIDS, TO_GENERATOR, TO_GENERATORS, TO_INFLUENT
+from study.region.handing import plant_of_influent
 from study.region.parameters import SummaryParameters
 from study.region.results import MEASURES, SOLIDS, TOTALS
+from study.region.sewers_plan import load_of_sludge, mean_flow_m3_d
 
 
 @dataclass(frozen=True)
@@ -30,9 +38,19 @@ class _Region:
     def parameters(self) -> SummaryParameters:
         return SummaryParameters(self.job.parameters)
 
-    def part(self, name: str, cost: float, kwh: float = 0, co2e_t: float = 0, **haulage: float | None) -> Row:
+    def part(
+        self,
+        name: str,
+        cost: float,
+        kwh: float = 0,
+        co2e_t: float = 0,
+        *,
+        investment: float | None = None,
+        truck_km: float | None = None,
+        exposure_km: float | None = None,
+    ) -> Row:
         """Electricity and trucks add their own emissions."""
-        settings, truck_km = BlendSettings(self.job.inputs.settings), haulage.get("truck_km")
+        settings = BlendSettings(self.job.inputs.settings)
         co2e_t += kwh * settings.grid_kg_co2e_per_kwh / 1000
         co2e_t += (truck_km or 0) * settings.truck_kg_co2e_per_km / 1000
         return {
@@ -41,7 +59,8 @@ class _Region:
             "electricity_mwh": kwh / 1000 or None,
             "co2e_t": co2e_t or None,
             "truck_km": truck_km,
-            "exposure_km": haulage.get("exposure_km"),
+            "exposure_km": exposure_km,
+            "investment": investment or None,
         }
 
     def takes_over(self, tool: str, planner: str) -> dict[str, Any] | None:
@@ -63,17 +82,22 @@ def summarise(job: Job) -> Outcome:
         for row in rows_of(region, region.plans[planner])
     ]
     totals = {each.name: sum(row[each.name] or 0 for row in parts) for each in MEASURES}
+    investment = sum(row["investment"] or 0 for row in parts)
     solids = list(_solids(region)) if "codigestion" in region.plans else []
     sewers = region.plans.get("sewers")
     return Outcome(
         summary={
             **{f"{name}_per_year": total for name, total in totals.items()},
+            "investment": investment,
             "min_do_mg_l": sewers.summary["min_do_mg_l"] if sewers else None,
             "runs": {planner: run.id for planner, run in region.plans.items()},
             "parts": parts,
             "solids": solids,
         },
-        tables={TOTALS.name: [*parts, {"part": "Total", **totals}], SOLIDS.name: solids},
+        tables={
+            TOTALS.name: [*parts, {"part": "Total", "investment": investment, **totals}],
+            SOLIDS.name: solids,
+        },
     )
 
 
@@ -111,12 +135,47 @@ def _gather(job: Job) -> _Region:
 def _sewers(region: _Region, run: Run) -> Iterator[Row]:
     summary, designed = run.summary, region.takes_over(TO_INFLUENT.name, "plant")
     cost = summary["sewer_cost_per_year"] + summary["pump_cost_per_year"]
-    yield region.part("Sewers and pumps", cost, summary["pumping_kwh_per_year"])
-    plants = [row for row in run.tables["built_plants"] if not designed or row["id"] != designed["site"]]
-    kwh = sum(row["flow_m3_d"] for row in plants) * DAYS_PER_YEAR * region.parameters.plant_kwh_per_m3
     yield region.part(
-        "Other plants" if designed else "Plants", sum(row["cost_per_year"] for row in plants), kwh
+        "Sewers and pumps",
+        cost,
+        summary["pumping_kwh_per_year"],
+        investment=summary.get("network_investment"),
     )
+    plants = [row for row in run.tables["built_plants"] if not designed or row["id"] != designed["site"]]
+    yield _plants_by_law(
+        region,
+        "Other plants" if designed else "Plants",
+        PlantCosts(*(sum(row[name] for row in plants) for name in ("build_cost", "cost_per_year"))),
+        flow_m3_d=sum(row["flow_m3_d"] for row in plants),
+        sends_sludge=region.takes_over(TO_GENERATORS.name, "codigestion") is not None,
+    )
+
+
+def _unsewered_plants(region: _Region) -> Iterator[Row]:
+    """With no sewer plan, the designed plant is one of the sludge generators, and the rest are plants too."""
+    inputs = region.job.inputs
+    if "sewers" in region.plans or not (designed := plant_of_influent(inputs.state)):
+        return
+    others = [row for row in inputs.rows(GENERATORS) if row["kind"] == "sludge" and row["id"] != designed]
+    if loads_pe := [load_of_sludge(row) for row in others]:
+        settings = SewerSettings(inputs.settings)
+        level = treatment_of(LEVELS[0] if settings.level == "any" else settings.level, settings)
+        yield _plants_by_law(
+            region,
+            "Other plants",
+            separate_plants(loads_pe, prices_of(inputs), level.cost_factor),
+            flow_m3_d=mean_flow_m3_d(sum(loads_pe), settings),
+            sends_sludge="codigestion" in region.plans,
+        )
+
+
+def _plants_by_law(
+    region: _Region, name: str, costs: PlantCosts, flow_m3_d: float, sends_sludge: bool
+) -> Row:
+    """The laws are for whole works, so the sludge's share comes off where co-digestion prices it."""
+    kept = 1 - SewerSettings(region.job.inputs.settings).sludge_share / 100 if sends_sludge else 1.0
+    kwh = flow_m3_d * DAYS_PER_YEAR * region.parameters.plant_kwh_per_m3
+    return region.part(name, kept * costs.per_year, kwh, investment=kept * costs.investment)
 
 
 def _plant(region: _Region, run: Run) -> Iterator[Row]:
@@ -124,13 +183,17 @@ def _plant(region: _Region, run: Run) -> Iterator[Row]:
         region.takes_over(tool.name, "codigestion") is not None for tool in (TO_GENERATOR, TO_GENERATORS)
     )
     items = [row for row in run.tables["plant_costs"] if row["line"] != "sludge" or not digested_elsewhere]
-    cost, kwh = (sum(row[name] or 0 for row in items) for name in ("per_year", "kwh_per_year"))
+    cost, kwh, investment = (
+        sum(row.get(name) or 0 for row in items) for name in ("per_year", "kwh_per_year", "investment")
+    )
     gases = [
         row
         for row in run.tables.get("plant_emissions", ())
         if row["line"] != "sludge" or not digested_elsewhere
     ]
-    yield region.part("Designed plant", cost, kwh, sum(row["co2e_t_per_year"] for row in gases))
+    co2e_t = sum(row["co2e_t_per_year"] for row in gases)
+    yield region.part("Designed plant", cost, kwh, co2e_t, investment=investment)
+    yield from _unsewered_plants(region)
 
 
 def _placed_share(region: _Region, run: Run, column: str) -> float:
@@ -141,13 +204,14 @@ def _placed_share(region: _Region, run: Run, column: str) -> float:
 
 
 def _codigestion(region: _Region, run: Run) -> Iterator[Row]:
-    totals, opex = run.summary["totals"], run.summary["opex"]
-    digestate_cost = -(opex["dewatering_after_digestion"] + opex["digested_sludge"])
+    """Dewatering stays here: the biosolids plan pays for polymer and lime, and not for the machines."""
+    totals, disposal = run.summary["totals"], -run.summary["opex"]["digested_sludge"]
     yield region.part(
         "Co-digestion",
-        totals["cost_per_year"] - digestate_cost * _placed_share(region, run, "digestate_m3_d"),
+        totals["cost_per_year"] - disposal * _placed_share(region, run, "dry_t_d"),
         -totals["electricity_kwh_per_year"],
         totals["co2e_t_per_year"] - totals["co2e_trucks_t_per_year"],
+        investment=sum(row["tank_cost"] + row["engine_cost"] for row in run.tables.get("building", ())),
         truck_km=totals["truck_km_per_year"],
         exposure_km=totals["exposure_km_per_year"],
     )

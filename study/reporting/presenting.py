@@ -7,13 +7,13 @@ from functools import lru_cache
 from study import catalogue, tools
 from study.comparing.differences import with_differences
 from study.core.errors import InputError
-from study.core.inputs import Inputs, changes_since, is_current
+from study.core.inputs import Inputs, is_current
 from study.core.origins import Origin
 from study.core.runs import PLAN, Run
 from study.core.schema import join_words
 from study.core.state import State
 from study.core.views import Figure, Focus, View, format_value
-from study.uncertainty import UNCERTAINTY
+from study.uncertainty import samples_of
 from study.uncertainty.details import SampleDetails
 
 
@@ -40,13 +40,6 @@ def _present(run: Run, focus: Focus) -> View:
         for layer in view.map_layers
     ]
     return replace(view, map_layers=[layer for layer in drawn if layer.features])
-
-
-def samples_of(plan: Run, inputs: Inputs) -> Run | None:
-    """The plan's latest uncertainty run, if that is current."""
-    samples = (run for run in reversed(list(inputs.state.runs.values())) if run.kind == UNCERTAINTY.name)
-    latest = next((run for run in samples if run.summary["plan"] == plan.id), None)
-    return None if plan.kind != PLAN or latest is None or changes_since(inputs, latest) else latest
 
 
 def with_ranges(view: View, plan: Run, inputs: Inputs) -> View:

@@ -7,7 +7,7 @@ from study import catalogue, tools
 from study.core.planner import Tool
 from study.core.ranges import RANGES
 from study.core.schema import ASSUMED, Field, Layer
-from study.core.settings import StudySettings
+from study.core.study_settings import StudySettings
 from study.planners.haulage.layers import INPUTS
 from study.planners.haulage.settings import HAULAGE_SETTINGS
 from study.reporting.layouts import LAYOUT_FIELDS

@@ -13,8 +13,8 @@ from study.core.errors import InputError
 from study.core.extent import Bounds, extent_of
 from study.core.inputs import Inputs
 from study.core.schema import Layer, Row, Rows
-from study.core.settings import StudySettings
 from study.core.state import BASEMAP, ROADS, Asset, State, Table
+from study.core.study_settings import StudySettings
 from study.core.views import Key, MapLayer, Sheet, View, feature_of, key_of
 from study.planners.haulage.roads import basemap_of
 from study.reporting.backgrounds import Background, backgrounds_of

@@ -14,9 +14,9 @@ from study.core.schema import Row, Rows
 from study.core.settings import Settings
 from study.core.sites import free_ids, is_same_site, site_of
 from study.planners.sewers.settings import SewerSettings
+from study.region.handing import PLANT_COLUMN
 from study.region.parameters import LoadParameters, SludgeParameters
-from study.region.sewers_plan import influent_of, raw_sludge_of
-from study.region.skipping import PLANT_COLUMN
+from study.region.sewers_plan import influent_of, mean_flow_m3_d, raw_sludge_of
 from study.starting.basis import basis, position
 
 # All assumed.
@@ -67,8 +67,7 @@ def sludge_generators(plants: Rows) -> Rows:
 
 
 def influent_at(plant: Row) -> Rows:
-    sewers = SewerSettings(_defaults(SewerSettings))
-    mean_m3_d = plant["load_pe"] * sewers.litres_per_head_d / 1000 * (1 + sewers.infiltration / 100)
+    mean_m3_d = mean_flow_m3_d(plant["load_pe"], SewerSettings(_defaults(SewerSettings)))
     marks = basis(estimated="flow, from the nearest towns", assumed="strength, wet and dry flows")
     periods = influent_of(plant["load_pe"], mean_m3_d, LoadParameters(_defaults(LoadParameters)))
     return [{**period, PLANT_COLUMN: plant["id"], **marks} for period in periods.values()]

@@ -17,12 +17,14 @@ from study.core.errors import InputError
 from study.core.extent import Bounds
 from study.core.jobs import Control
 from study.core.schema import Rows, join_words
-from study.core.settings import StudySettings
 from study.core.state import TERRAIN, Asset
+from study.core.study_settings import StudySettings
 from study.document import Study
+from study.planners.biosolids.settings import BiosolidsSettings
 from study.planners.codigestion.settings import BlendSettings
 from study.planners.haulage.roads import assets_of, gis_errors_explained
 from study.planners.sewers.proposing.tool import read_rasters
+from study.planners.sewers.settings import SewerSettings
 from study.starting import CHECKLIST, StartParameters
 from study.starting.basis import basis, position
 from study.starting.checklist import write_checklist
@@ -91,6 +93,11 @@ def _settings(towns: Rows, sources: Sequence[Path]) -> dict[str, Any]:
         "Each layer's basis column says what is mapped, estimated or assumed.",
         # A hamlet or a workshop makes less than a whole cubic metre a day.
         BlendSettings.step_m3.name: 0,
+        StudySettings.region_samples.name: 100,
+        # Designed plants nitrify, and with no river standard nothing else keeps ammonia out of a stream.
+        SewerSettings.level.name: "nitrifying",
+        # Digested cake needs lime only against odour on a field.
+        BiosolidsSettings.lime_min_kg_t.name: 0,
         **season_settings(towns[0]["lat"], datetime.date.today()),
     }
 

@@ -1,8 +1,10 @@
 """How sure a plan is, for every planner: ranges, samples and sweeps."""
 
+from study.core.inputs import Inputs, changes_since
 from study.core.parallel import WorkerParameters
 from study.core.planner import Tool, lazy
 from study.core.ranges import RANGES
+from study.core.runs import PLAN, Run
 from study.core.schema import Field, Layer
 from study.core.settings import Settings, flag, integer, number, required, text
 
@@ -141,3 +143,10 @@ UNCERTAINTY_TOOLS = (
         prepares_data=True,
     ),
 )
+
+
+def samples_of(plan: Run, inputs: Inputs) -> Run | None:
+    """The plan's latest uncertainty run, if that is current."""
+    samples = (run for run in reversed(list(inputs.state.runs.values())) if run.kind == UNCERTAINTY.name)
+    latest = next((run for run in samples if run.summary["plan"] == plan.id), None)
+    return None if plan.kind != PLAN or latest is None or changes_since(inputs, latest) else latest

@@ -73,3 +73,16 @@ def _by_recipe(source: int, modes: list[Mode]) -> dict[Recipe, Mode]:
         for dose in mode.lime_kg_t
         if dose in (mode.lime_kg_t[0], highest)
     }
+
+
+def outlet_only_cost(problem: SeasonProblem) -> float | None:
+    """Of sending all the cake to the outlet, made each day in the cheapest way. None with no outlet."""
+    if problem.outlet_per_t is None:
+        return None
+    by_source: dict[int, list[Floats]] = {}
+    for pile in piles_of(problem):
+        by_source.setdefault(pile.recipe.source, []).append(pile.cost + problem.outlet_per_t * pile.wet_t)
+    opening_t = sum(source.stock_t or 0.0 for source in problem.sources)
+    return float(
+        sum(np.min(costs, axis=0).sum() for costs in by_source.values()) + problem.outlet_per_t * opening_t
+    )

@@ -4,21 +4,17 @@ import math
 from typing import NamedTuple
 
 from optimisation.plant.kinetic.problem import KineticDesign, WorksPrices
-from optimisation.units import SECONDS_PER_DAY
+from optimisation.price_index import euros_per
+from optimisation.units import DIGESTER_POWER, SECONDS_PER_DAY
 
-_EUROS_PER_DOLLAR = 0.92
-"""Assumed."""
-_DOLLARS_OF = {
-    year: _EUROS_PER_DOLLAR * 797.9 / index
-    for year, index in {1990: 357.6, 1997: 386.5, 2007: 525.4, 2011: 585.7}.items()
-}
-"""By the Chemical Engineering Plant Cost Index."""
-EUROS_OF = {2007: 1.393, 2015: 1.232}
-"""By the euro area's consumer prices."""
+_DOLLARS_OF = {year: euros_per("$", year, 2023) for year in (1990, 1997, 2007, 2011)}
+EUROS_OF = {year: euros_per("€", year, 2023) for year in (2007, 2015)}
 _M2_PER_FT2, _M_PER_FT, _M3_PER_GALLON = 0.092903, 0.3048, 0.0037854
 _SCALE_EXPONENT = 0.6
 _PRIMARY_DEPTH_M, _LARGEST_CLARIFIER_M2, _PRESS_HOURS_PER_D = 3.0, 2000.0, 8.0
 """Assumed."""
+_SMALLEST_TANK_M2 = 100.0
+"""Assumed. The curves for round tanks have a large fixed part, which a hamlet's plant would not pay."""
 _THICKENER_KG_M2_D = 25.0
 
 
@@ -50,20 +46,22 @@ class Asset(NamedTuple):
 def assets_of(design: KineticDesign, duties: Duties, prices: WorksPrices) -> dict[str, Asset]:
     """Every part of the works, in the study's currency, with its share of the site's costs."""
     aerated_m3 = design.aerated_share * design.reactor_m3
-    digester = anaerobic_digester if design.train.digester == "anaerobic" else aerated_tank
     structures = {
         "inlet": inlet_works(duties.peak_m3_d),
         "primary": clarifier(design.primary_m3 / _PRIMARY_DEPTH_M) if design.train.primary else 0.0,
         "reactor": aerated_tank(aerated_m3) + unaerated_tank(design.reactor_m3 - aerated_m3),
         "secondary": clarifier(design.secondary_m2),
         "thickener": thickener(duties.waste_kg_d),
-        "digester": digester(design.digester_m3),
     }
     machines = {"engine": 950 * EUROS_OF[2015] * duties.engine_kw, "press": belt_press(duties.digested_m3_d)}
     on_site = 1 + prices.site_share
     scale = on_site * prices.per_euro_of_2023
+    digester = scale * aerated_tank(design.digester_m3)
+    if design.train.digester == "anaerobic":
+        digester = prices.digester_1000_m3 * (design.digester_m3 / 1000) ** DIGESTER_POWER
     return {
         **{name: Asset(scale * euros, prices.machine_share) for name, euros in structures.items()},
+        "digester": Asset(digester, prices.machine_share),
         "machines": Asset(on_site * prices.machines_per_kw * duties.machines_kw, 1.0),
         **{name: Asset(scale * euros, 1.0) for name, euros in machines.items()},
     }
@@ -85,19 +83,21 @@ def aerated_tank(volume_m3: float) -> float:
 
 def clarifier(area_m2: float) -> float:
     """Circular. Beyond the largest single tank, each further square metre costs what that tank's do."""
+    if area_m2 < _SMALLEST_TANK_M2:
+        return clarifier(_SMALLEST_TANK_M2) * _scaled_down(area_m2)
     tanks = max(1.0, area_m2 / _LARGEST_CLARIFIER_M2)
     area_ft2 = area_m2 / tanks / _M2_PER_FT2
     return tanks * (191_806 + 98.952 * area_ft2 - 0.0006 * area_ft2**2) * _DOLLARS_OF[2011]
 
 
 def thickener(solids_kg_d: float) -> float:
-    diameter_m = math.sqrt(4 / math.pi * solids_kg_d / _THICKENER_KG_M2_D)
-    return (37_068 + 4729.8 * diameter_m / _M_PER_FT) * _DOLLARS_OF[2007]
+    area_m2 = solids_kg_d / _THICKENER_KG_M2_D
+    diameter_m = math.sqrt(4 / math.pi * max(area_m2, _SMALLEST_TANK_M2))
+    return (37_068 + 4729.8 * diameter_m / _M_PER_FT) * _DOLLARS_OF[2007] * _scaled_down(area_m2)
 
 
-def anaerobic_digester(volume_m3: float) -> float:
-    """Assumed, from 107 euros of 2015 a head at 17,500 PE, less an engine and a primary clarifier."""
-    return float(1.9e6 * (volume_m3 / 600) ** _SCALE_EXPONENT)
+def _scaled_down(area_m2: float) -> float:
+    return float(min(1.0, area_m2 / _SMALLEST_TANK_M2) ** _SCALE_EXPONENT)
 
 
 def belt_press(sludge_m3_d: float) -> float:

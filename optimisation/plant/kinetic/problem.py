@@ -79,6 +79,8 @@ class WorksPrices:
 
     per_euro_of_2023: float
     """Scales every cost curve."""
+    digester_1000_m3: float
+    """Anaerobic, with its share of the site."""
     site_share: float
     """Added to each unit, for pipework, buildings, controls and design."""
     machine_share: float

@@ -5,6 +5,7 @@ from study.core.planner import ExampleData
 from study.core.scenarios import Scenario
 from study.core.schema import Rows
 from study.core.units import convert
+from study.planners.biosolids.settings import PAPER_PRICES, PREFIX, BiosolidsSettings
 
 _NOTES = (
     "Published (Gabriel et al.): the dates, about 1,200 wet tons a day, 40 fields, three haulers and their "
@@ -26,6 +27,12 @@ def build() -> ExampleData:
         "study.currency": "$",
         "study.notes": _NOTES,
         "study.map_note": "The fields are invented, and several prices are assumed.",
+        "study.price_year": None,
+        **{
+            PREFIX + name: convert(dollars, unit, getattr(BiosolidsSettings, name).unit)
+            for name, (dollars, unit) in PAPER_PRICES.items()
+        },
+        "biosolids.polymer_per_kg": 0.3,
         "biosolids.units": "us",
         "biosolids.shipment_min_t": _tonnes(30),
         "truck.payload_t": _tonnes(30),

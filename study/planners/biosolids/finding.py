@@ -2,16 +2,19 @@
 
 from dataclasses import replace
 
-from study.core.findings import Finding, charts_titled, counted, excerpt, money, relabelled, rounded
+from optimisation.units import DAYS_PER_YEAR
+from study.core.findings import Finding, Saving, charts_titled, counted, excerpt, money, relabelled, rounded
 from study.core.runs import Run
 from study.core.schema import Row, Rows
 from study.core.views import Chart, Diagram, Focus, MapLayer, Sheet, View, feature_of, format_value
 from study.planners.biosolids.results import FIELD_LIMITS
-from study.planners.biosolids.season.results import MONTHS, SEASON_DAYS
+from study.planners.biosolids.season.layers import RULE_LABELS
+from study.planners.biosolids.season.results import MONTHS, RULES, SEASON_DAYS
 from study.planners.biosolids.settings import BiosolidsSettings
 from study.planners.biosolids.units import SYSTEMS, Units
 
 _FIELD_COLOUR = "#6f9a2e"
+_OUTLET = "landfill or incineration"
 _NOT_CHECKED = "Not checked: "
 
 
@@ -28,10 +31,19 @@ def conclude(run: Run, view: View) -> Finding:
         )
     else:
         paid += f" {span}"
-    evidence = "Cake in store" if is_season else "Odour by day"
+    evidence = "Odour by day"
+    if is_season:
+        evidence = "Cake in store" if point["spread_t"] > point["outlet_t"] else "Cake by month"
+    against_nothing, saving = "", None
+    if (outlet_only := run.summary.get("outlet_only_cost")) is not None:
+        against_nothing = f"Sending it all to {_OUTLET} would cost {money(outlet_only, run.currency)} {span}."
+        saved = outlet_only - point["cost"] + point["exposure_cost"]
+        saving = Saving("no cake spread", saved * DAYS_PER_YEAR / point["days"])
     return Finding(
-        action=_action(point, shipments, units, span),
+        action=_action(run, point, shipments, units, span),
         cost=f"Processing and placing the cake costs {paid}.",
+        against_nothing=against_nothing,
+        saving=saving,
         effect=_trade_off(run, point, span),
         unchecked=_unchecked(run, view, is_season),
         periods=f"A plan's costs are {span}. In a table or chart by day, they are that day's.",
@@ -39,11 +51,16 @@ def conclude(run: Run, view: View) -> Finding:
         figures=relabelled(view.figures, {"Cost": f"Cost {span}"}),
         charts=[_front_chart(run, view, span), *charts_titled(view, evidence)],
         sheets=[_months(view) if is_season else view.sheets[0]],
+        details=[
+            _rules_in_words(each) if each.layer.name == RULES.name else each
+            for each in view.sheets
+            if each.layer.name != MONTHS.name
+        ],
         overview=[_fields(run, shipments)],
     )
 
 
-def _action(point: Row, shipments: Rows, units: Units, span: str) -> str:
+def _action(run: Run, point: Row, shipments: Rows, units: Units, span: str) -> str:
     def tonnes(amount: float) -> str:
         return f"{rounded(units.value(amount, 'wet t'))} {units.unit('wet t')}"
 
@@ -51,9 +68,10 @@ def _action(point: Row, shipments: Rows, units: Units, span: str) -> str:
     words = f"Spread no cake {span}."
     if shipments:
         spread = tonnes(sum(row["wet_t"] for row in shipments))
-        words = f"Spread {spread} of cake on {counted(fields, 'field')} {span}, in {counted(loads, 'load')}."
+        offered = counted(len(run.tables[FIELD_LIMITS.name]), "field")
+        words = f"Spread {spread} of cake on {fields:,} of {offered} {span}, in {counted(loads, 'load')}."
     if outlet_t := point.get("outlet_t"):
-        words += f" Send {tonnes(outlet_t)} to landfill or incineration."
+        words += f" Send {tonnes(outlet_t)} to {_OUTLET}."
     if store_t := point.get("store_t"):
         words += f" Provide stores for {tonnes(store_t)} in all."
     return words
@@ -93,6 +111,10 @@ def _front_chart(run: Run, view: View, span: str) -> Chart | Diagram:
 def _months(view: View) -> Sheet:
     sheet = next(each for each in view.sheets if each.layer.name == MONTHS.name)
     return excerpt(sheet, *(column.name for column in sheet.layer.columns), title="Month by month")
+
+
+def _rules_in_words(sheet: Sheet) -> Sheet:
+    return Sheet(sheet.layer, [{**row, "rule": RULE_LABELS[row["rule"]]} for row in sheet.rows])
 
 
 def _fields(run: Run, shipments: Rows) -> MapLayer:

@@ -3,8 +3,22 @@
 import re
 from typing import Any, Literal
 
+from optimisation.units import present_worth
 from study.core.schema import ASSUMED, Field
-from study.core.settings import Setting, Settings, choice, flag, integer, number, optional, percent, text
+from study.core.settings import (
+    Setting,
+    Settings,
+    choice,
+    flag,
+    following,
+    integer,
+    number,
+    optional,
+    percent,
+    text,
+)
+from study.core.sources import ANDREOLI, POLYMER_PER_KG, published
+from study.core.study_settings import StudySettings
 from study.core.units import can_convert, convert
 
 UnitSystem = Literal["si", "us"]
@@ -15,6 +29,18 @@ PAPER = "Gabriel et al."
 DOSE = "kg/dry t"
 _LB_PER_TON = "lb/dry short ton"
 _PER_DRY_TON = "¤/dry short ton"
+PAPER_PRICES = {
+    "lime_per_kg": (0.06, "¤/lb"),
+    "centrifuge_per_day": (196, "¤/d"),
+    "contractor_per_t": (71.75, _PER_DRY_TON),
+    "contractor_above_tier_per_t": (50.25, _PER_DRY_TON),
+    "pre_lime_per_t": (10.1, _PER_DRY_TON),
+    "post_lime_per_t": (7.4, _PER_DRY_TON),
+}
+"""In dollars, by setting."""
+_CAKE_SOLIDS_PERCENT = 26.0
+# A concrete silo costs 270 € of 2005 for each further m³. This is a year's repayment and upkeep.
+_SILO_PER_T_YEAR = 270 * (1 / present_worth(0.03, 40) + 0.005)
 _PER_UNIT = re.compile(r"([-+.\de]+) ?(?:points?)? ?(?:per |/)\(?([^()]+)\)?")
 _SHIPMENT = "What one hauler takes to one field in a day. A season goes in whole loads instead."
 ASSUMED_ODOUR = "Odour rests on assumed coefficients. Fit them to your inspectors' scores."
@@ -27,9 +53,13 @@ def _published(
     label: str, unit: str, meaning: str, value: float, us_unit: str, **more: Any
 ) -> Setting[float]:
     """A setting in `unit`, whose default is the paper's `value` in `us_unit`."""
-    source = f"{value:g} {us_unit.replace('¤', '$')}".strip() + f" in {PAPER}"
     default = float(f"{convert(value, us_unit, unit):.7g}")
-    return number(label, unit, meaning, default, source, **more)
+    return number(label, unit, meaning, default, f"{value:g} {us_unit} in {PAPER}", **more)
+
+
+def _price(label: str, unit: str, meaning: str, name: str) -> Setting[float]:
+    """The paper gives its prices no year, so they are taken to be of its case's."""
+    return number(label, unit, meaning, *published(convert(*PAPER_PRICES[name], unit), "$", 2002, PAPER))
 
 
 class _Coefficient(Field):
@@ -79,13 +109,19 @@ class StoreSettings(Settings, prefix=PREFIX, group="Season: store and outlet"):
     store_t = number(
         "Largest store", "wet t", "At a plant that has none in the depot layer. Blank lets the plan size it."
     )
-    store_per_t_year = number("Store", "¤/wet t/yr", "For each tonne of the size that the plan needs.", 15.0)
+    store_per_t_year = number(
+        "Store",
+        "¤/wet t/yr",
+        "For each tonne of the size that the plan needs.",
+        *published(_SILO_PER_T_YEAR, "€", 2005, "Agence de l'eau RMC 2005's silo, over 40 years at 3%"),
+    )
     outlet_per_t = optional(
-        number(
+        following(
+            StudySettings.disposal_per_dry_t,
             "Outlet",
-            "¤/wet t",
             "Landfill or incineration, hauled there. `none` if there is no outlet.",
-            100.0,
+            unit="¤/wet t",
+            times=_CAKE_SOLIDS_PERCENT / 100,
         )
     )
 
@@ -96,7 +132,7 @@ class CakeSettings(Settings, prefix=PREFIX, group="Season: the cake"):
     )
     typical_ammonia_percent = percent("Typical ammonia", "Of its nitrogen, for a cake with no figure.", 15.0)
     polymer_kg_t = number(
-        "Polymer", DOSE, "For dewatering, unless the days layer gives it.", 5.0, maximum=1000
+        "Polymer", DOSE, "For dewatering, unless the days layer gives it.", 5.0, ANDREOLI, maximum=1000
     )
 
 
@@ -131,8 +167,12 @@ class FrontSettings(Settings, prefix=PREFIX):
 
 
 class ProcessSettings(Settings, prefix=PREFIX, group="Dewatering and lime"):
-    lime_min_kg_t = number("Lowest lime dose", DOSE, "On the plant's own line.", 125.0, maximum=1000)
-    lime_max_kg_t = number("Highest lime dose", DOSE, "On the plant's own line.", 200.0, maximum=1000)
+    lime_min_kg_t = number(
+        "Lowest lime dose", DOSE, "On the plant's own line.", 125.0, ANDREOLI, maximum=1000
+    )
+    lime_max_kg_t = number(
+        "Highest lime dose", DOSE, "On the plant's own line.", 200.0, ANDREOLI, maximum=1000
+    )
     centrifuges_min = integer("Fewest centrifuges", "", "The contractor's.", 0, maximum=30)
     centrifuges_max = integer("Most centrifuges", "", "The contractor's.", 2, maximum=30)
     machines = integer(
@@ -142,8 +182,10 @@ class ProcessSettings(Settings, prefix=PREFIX, group="Dewatering and lime"):
         14,
         minimum=1,
     )
-    own_solids_percent = percent("Own cake solids", "Before lime.", 26.0, minimum=1)
-    contractor_solids_percent = percent("Contractor's cake solids", "Before lime.", 26.0, minimum=1)
+    own_solids_percent = percent("Own cake solids", "Before lime.", _CAKE_SOLIDS_PERCENT, ANDREOLI, minimum=1)
+    contractor_solids_percent = percent(
+        "Contractor's cake solids", "Before lime.", _CAKE_SOLIDS_PERCENT, ANDREOLI, minimum=1
+    )
     contractor_tier_t_d = _published(
         "First tier up to", "dry t/d", "Of the contractor's price.", 150, "dry short ton/d"
     )
@@ -157,16 +199,18 @@ class ProcessSettings(Settings, prefix=PREFIX, group="Dewatering and lime"):
 
 
 class PriceSettings(Settings, prefix=PREFIX, group="Prices"):
-    lime_per_kg = _published("Lime", "¤/kg", "On the plant's own line.", 0.06, "¤/lb")
-    polymer_per_kg = number("Polymer", "¤/kg", "As dosed.", 0.3)
-    centrifuge_per_day = _published("Centrifuge", "¤/d", "To keep one running.", 196, "¤/d")
-    contractor_per_t = _published("Contractor", "¤/dry t", "In the first tier.", 71.75, _PER_DRY_TON)
-    contractor_above_tier_per_t = _published(
-        "Contractor, second tier", "¤/dry t", "For the rest.", 50.25, _PER_DRY_TON
+    lime_per_kg = _price("Lime", "¤/kg", "On the plant's own line.", "lime_per_kg")
+    polymer_per_kg = number(
+        "Polymer", "¤/kg", "As dosed. The default is for the active polymer alone.", *POLYMER_PER_KG
     )
-    pre_lime_per_t = _published("Pre-lime", "¤/dry t", "The contractor's.", 10.1, _PER_DRY_TON)
+    centrifuge_per_day = _price("Centrifuge", "¤/d", "To keep one running.", "centrifuge_per_day")
+    contractor_per_t = _price("Contractor", "¤/dry t", "In the first tier.", "contractor_per_t")
+    contractor_above_tier_per_t = _price(
+        "Contractor, second tier", "¤/dry t", "For the rest.", "contractor_above_tier_per_t"
+    )
+    pre_lime_per_t = _price("Pre-lime", "¤/dry t", "The contractor's.", "pre_lime_per_t")
     pre_lime_percent = _published("Pre-limed share", "%", "Of the contractor's solids.", 67, "%", maximum=100)
-    post_lime_per_t = _published("Post-lime", "¤/dry t", "The contractor's.", 7.4, _PER_DRY_TON)
+    post_lime_per_t = _price("Post-lime", "¤/dry t", "The contractor's.", "post_lime_per_t")
     exposure_per_km = number("Social exposure", "¤/km", "For each loaded km times its social impact.", 0.5)
 
 

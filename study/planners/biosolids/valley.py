@@ -27,7 +27,6 @@ _SETTINGS = {
     "contractor_tier_t_d": 3,
     "contractor_max_t_d": 12,
     "centrifuge_per_day": 60,
-    "polymer_per_kg": 3.5,
     "polymer_step_kg_t": _POLYMER_STEP_KG_T,
     "school_score_low": 1.5,
     "school_score_high": 15,

@@ -1,6 +1,8 @@
 """The settings of the balances of energy, solids and emissions."""
 
-from study.core.settings import Settings, StudySettings, following, number, percent
+from study.core.settings import Settings, following, number, percent
+from study.core.sources import ANDREOLI
+from study.core.study_settings import StudySettings
 from study.planners.codigestion.papers import PAPER_2021
 
 _TABLE_2, _TABLE_5 = (f"implied by Table {number} of {PAPER_2021}" for number in (2, 5))
@@ -26,15 +28,12 @@ class SolidsSettings(Settings, group=SOLIDS):
         "Sludge digested", "With fixed yields: of its dry solids.", 39.0, _TABLE_2
     )
     industrial_destroyed_percent = percent("Waste digested", "With fixed yields: of its dry solids.", 80.0)
-    cake_solids_percent = percent("Solids in cake", "After dewatering.", 25.0, positive=True)
+    cake_solids_percent = percent("Solids in cake", "After dewatering.", 26.0, ANDREOLI, positive=True)
     compost_kg_co2e_per_t = number("Composting", "kg CO₂e/t", "Of undigested cake.", 79.0, PAPER_2021)
     spreading_kg_co2e_per_t = number("Spreading", "kg CO₂e/t", "Of digested cake.", 33.0, PAPER_2021)
-    truck_kg_co2e_per_km = following(
-        StudySettings.truck_kg_co2e_per_km, number("Trucks", "kg CO₂e/km", "Loaded or empty.", 1.0)
-    )
+    truck_kg_co2e_per_km = following(StudySettings.truck_kg_co2e_per_km, "Trucks", "Loaded or empty.")
     grid_kg_co2e_per_kwh = following(
-        StudySettings.grid_kg_co2e_per_kwh,
-        number("Grid electricity", "kg CO₂e/kWh", "What biogas displaces.", 0.25),
+        StudySettings.grid_kg_co2e_per_kwh, "Grid electricity", "What biogas displaces."
     )
     leakage_percent = percent(
         "Methane leaked", "Of all that is made.", 5.0, "IPCC 2006, vol. 5, ch. 4", formerly=0.0

@@ -35,6 +35,14 @@ _PAPERS_READING: dict[str, Any] = {
     "codigestion.leakage_percent": 0,
     "codigestion.mixing": "volume",
     "codigestion.include_own_sludge": False,
+    # The paper's Table 4 implies the value of biogas. The other prices are assumed, and of no one year.
+    "study.price_year": None,
+    "codigestion.biogas_value_per_nm3": 0.23,
+    "codigestion.gate_fee_per_m3": 15,
+    "codigestion.avoided_disposal_per_m3": 9,
+    "codigestion.digestate_cost_per_m3": 5,
+    "codigestion.dewatering_per_m3": 2.5,
+    "codigestion.cake_solids_percent": 25,
     "study.map_note": "Schematic: generators are placed to fit the published distances.",
 }
 _CURRENT = {"C2": 8.0}

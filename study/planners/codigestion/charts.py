@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from study.core.runs import Run
+from study.core.schema import Rows
 from study.core.views import BLUE, GREEN, GREY, ORANGE, PALE, VERMILION, Chart, Mark, Series, key_of
+from study.planners.codigestion.cards import unbuilt_candidates
 from study.planners.codigestion.details import Convergence, PlanDetails
 from study.planners.codigestion.indicators import EMISSIONS, OPEX
 from study.planners.codigestion.results import BALANCES, BLENDS, DISPATCH
@@ -27,7 +29,7 @@ def plan_charts(run: Run) -> list[Chart]:
     money = {row["item"]: row["per_year"] for row in run.tables["money"]}
     return [
         *([_confidence_chart(run)] if "confidence" in run.tables else []),
-        *([_blend_chart(run)] if len(run.tables["blends"]) > 1 else []),
+        *([_blend_chart(run)] if len(_built(run, "blends")) > 1 else []),
         _dispatch_chart(run),
         *([_ramp_chart(run)] if "ramps" in run.tables else []),
         *([_convergence_chart(run, curves)] if (curves := PlanDetails.of(run).convergence) else []),
@@ -38,12 +40,17 @@ def plan_charts(run: Run) -> list[Chart]:
     ]
 
 
+def _built(run: Run, table: str) -> Rows:
+    unbuilt = unbuilt_candidates(run)
+    return [row for row in run.tables[table] if row["id"] not in unbuilt]
+
+
 def _section(run: Run, name: str) -> dict[str, float]:
     return {row["item"]: row["value"] for row in run.tables["indicators"] if row["section"] == name}
 
 
 def _blend_chart(run: Run) -> Chart:
-    blends = run.tables["blends"]
+    blends = _built(run, "blends")
     sludge = [row["delivered_m3_d"] - row["industrial_m3_d"] for row in blends]
     amounts = {"sludge": sludge, "industrial": [row["industrial_m3_d"] for row in blends]}
     keys = [key_of(BLENDS, row) for row in blends]
@@ -110,7 +117,7 @@ def _money_chart(title: str, per_year: Mapping[str, float], currency: str) -> Ch
 
 
 def _energy_chart(run: Run) -> Chart:
-    rows = run.tables["balances"]
+    rows = _built(run, "balances")
     colours = {"electricity_kwh_d": BLUE, "heat_kwh_d": ORANGE, "heat_demand_kwh_d": GREY}
     keys = [key_of(BALANCES, row) for row in rows]
     series = [

@@ -1,10 +1,11 @@
 """What a report says of a co-digestion plan."""
 
-from study.core.findings import Finding, charts_titled, counted, excerpt, money, rounded
+from study.core.findings import Finding, Saving, charts_titled, counted, excerpt, money, rounded
 from study.core.runs import Run
 from study.core.schema import Rows, join_words
 from study.core.views import BLUE, ORANGE, YELLOW, MapLayer, Sheet, View, feature_of, format_value, site_name
-from study.planners.codigestion.results import BLENDS, BUILDING, DISPATCH, FLOWS, MONEY
+from study.planners.codigestion.cards import unbuilt_candidates
+from study.planners.codigestion.results import BALANCES, BLENDS, BUILDING, DISPATCH, FLOWS, MONEY
 from study.planners.codigestion.settings import BlendSettings
 
 _OTHER_AIMS = {"biogas": "the most biogas", "index": "the papers' index B"}
@@ -14,7 +15,13 @@ def conclude(run: Run, view: View) -> Finding:
     built = [row for row in run.tables.get(BUILDING.name, ()) if row["decision"] != "leave"]
     flows = sorted(run.tables[FLOWS.name], key=lambda row: -row["m3_d"])
     names = {row["id"]: site_name(DISPATCH, row) for row in run.tables[DISPATCH.name]}
-    named = [{**row, "from": names.get(row["from"], row["from"])} for row in flows]
+    # What is made where its digester stands needs no truck.
+    named = [
+        {**row, "from": names.get(row["from"], row["from"])}
+        | ({"trips_per_month": None} if row["km"] == 0 else {})
+        for row in flows
+    ]
+    unbuilt = unbuilt_candidates(run)
     net = run.summary["totals"]["cost_per_year"]
     biogas = sum(row["biogas_nm3_d"] for row in run.tables[BLENDS.name])
     hauls = ("from", "to", "kind", "m3_d", "trips_per_month", "km")
@@ -23,8 +30,8 @@ def conclude(run: Run, view: View) -> Finding:
         cost=f"Net of biogas and gate fees, digesting and disposing of the sludge and waste "
         f"{'costs' if net >= 0 else 'earns'} {money(abs(net), run.currency)} a year.",
         against_nothing=_gain(run, bool(built)) if flows else "",
-        effect=f"The digesters make {rounded(biogas)} Nm³ of biogas a day."
-        + " The trips in the tables include those of no distance." * any(row["km"] == 0 for row in flows),
+        saving=Saving("nothing delivered to a digester", _cash(run)),
+        effect=f"Digestion makes {rounded(biogas)} Nm³ of biogas a day.",
         unchecked=_unchecked(run),
         periods="Tanks and engines are paid once. Other sums are a year's." if built else "",
         figures=view.figures,
@@ -32,6 +39,15 @@ def conclude(run: Run, view: View) -> Finding:
         sheets=[
             Sheet(BUILDING, built),
             excerpt(Sheet(FLOWS, named), *hauls, title="What to haul, the largest first"),
+        ],
+        details=[
+            Sheet(each.layer, [row for row in each.rows if row["id"] not in unbuilt])
+            if each.layer in (BLENDS, BALANCES)
+            else Sheet(FLOWS, named)
+            if each.layer == FLOWS
+            else each
+            for each in view.sheets
+            if each.layer != BUILDING
         ],
         overview=_overview(run, flows),
     )
@@ -44,9 +60,7 @@ def _building(run: Run, built: Rows) -> str:
     for row in built:
         parts = [f"a {rounded(row['volume_m3'])}\xa0m³ digester"] * bool(row["volume_m3"])
         parts += ["an engine"] * bool(row["capacity_nm3_d"])
-        works.append(
-            f"{' with '.join(parts)} at {site_name(BUILDING, row) if len(built) == 1 else row['id']}"
-        )
+        works.append(f"{' with '.join(parts)} at {site_name(BUILDING, row)}")
     capital = sum(row["tank_cost"] + row["engine_cost"] for row in built)
     return f"Build {join_words(works, most=4)}, for {money(capital, run.currency)} paid once."
 
@@ -73,11 +87,17 @@ def _start_up(run: Run) -> str:
     return f"Raise the deliveries to {join_words(slow, most=4)} in weekly steps." if slow else ""
 
 
+def _yearly(run: Run, item: str) -> float:
+    return float(next(row["per_year"] for row in run.tables[MONEY.name] if row["item"] == item))
+
+
+def _cash(run: Run) -> float:
+    """The price on exposure is no payment."""
+    return _yearly(run, "Benefit") - _yearly(run, "Social exposure")
+
+
 def _gain(run: Run, builds: bool) -> str:
-    """The price on exposure is no payment, so the cash is given first."""
-    amounts = {row["item"]: row["per_year"] for row in run.tables[MONEY.name]}
-    exposure = -amounts["Social exposure"]
-    cash = amounts["Benefit"] + exposure
+    cash, exposure = _cash(run), -_yearly(run, "Social exposure")
     words = (
         f"Against delivering nothing, co-digestion {'gains' if cash >= 0 else 'loses'} "
         f"{money(abs(cash), run.currency)} a year{', after repaying what is built' if builds else ''}."

@@ -45,7 +45,7 @@ def account(case: Case, flows_m3_d: Floats, evaluation: Evaluation) -> Accounts:
         problem, flows_m3_d, case.solids_percent, case.own_solids_percent, process
     )
     energy = balance.energy_balance(problem, flows_m3_d, evaluation, process)
-    costs = balance.operating_cost(problem, flows_m3_d, evaluation, process)
+    costs = balance.operating_cost(problem, flows_m3_d, evaluation, case.handling)
     opex = asdict(costs) | {"total": sum(astuple(costs))}
     truck_km = _truck_km_per_year(case, flows_m3_d)
     emitted = balance.emissions(problem, flows_m3_d, solids, truck_km, process)

@@ -147,5 +147,7 @@ def _flows(run: Run) -> MapLayer:
 
 
 def _flow_label(row: Row) -> str:
+    if row["km"] == 0:
+        return ""
     trips = format_value(row["trips_per_month"], 1)
     return f"{row['from']}: {format_value(row['m3_d'])} m³/d · {trips} trips/mo"

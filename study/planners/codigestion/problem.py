@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optimisation.arrays import Floats, Mask
-from optimisation.codigestion.balance import Process
-from optimisation.codigestion.problem import BlendProblem, Built, Cut, IndexWeights, Limits, Prices, Streams
+from optimisation.arrays import Floats
+from optimisation.codigestion.balance import HandlingPrices, Process, digested_solids_t_m3
+from optimisation.codigestion.problem import BlendProblem, Built, Cut, IndexWeights, Limits, Streams
 from study.core.arrays import column
 from study.core.errors import InputError
 from study.core.inputs import Inputs, changes_since
@@ -18,6 +18,7 @@ from study.planners.codigestion.building import candidates_of
 from study.planners.codigestion.details import PlanDetails
 from study.planners.codigestion.layers import DIGESTERS, FIXED_FLOWS, GENERATORS
 from study.planners.codigestion.needs import HAUL, limit_at
+from study.planners.codigestion.pricing import DrySolids, handling_prices, prices_of
 from study.planners.codigestion.settings import BlendSettings
 from study.planners.codigestion.wastes import Wastes, wastes_of
 from study.planners.haulage.routing import Hauls
@@ -33,6 +34,7 @@ class Case:
     own: Wastes
     hauls: Hauls
     process: Process
+    handling: HandlingPrices
     solids_percent: Floats
     own_solids_percent: Floats
     currency: str
@@ -57,6 +59,14 @@ def build_case(job: Job) -> Case:
     industrial = np.array([row["kind"] == "industrial" for row in generators])
     is_new = np.array([bool(row["candidate"]) for row in digesters])
     capacity_nm3_d = _limit(inputs, BlendSettings.biogas_capacity_nm3_d)
+    process = _process(settings)
+    percent = _solids(settings, column(generators, "solids_percent"), wastes.streams)
+    own_percent = _solids(settings, column(digesters, "own_solids_percent"), own.streams)
+    solids = DrySolids(
+        raw=percent / 100,
+        digested=digested_solids_t_m3(wastes.streams, percent, industrial, by_waste, process),
+        own_digested=digested_solids_t_m3(own.streams, own_percent, False, by_waste, process),
+    )
     problem = BlendProblem(
         wastes=wastes.streams,
         industrial=industrial,
@@ -66,7 +76,7 @@ def build_case(job: Job) -> Case:
         limits=_limits(inputs),
         km=hauls.matrix("km", generators, digesters),
         social_impact=hauls.matrix("social_impact", generators, digesters),
-        prices=_prices(settings, generators, industrial),
+        prices=prices_of(settings, generators, industrial, solids),
         objective=settings.objective,
         index=_index_weights(settings),
         mixing=settings.mixing,
@@ -85,9 +95,10 @@ def build_case(job: Job) -> Case:
         wastes,
         own,
         hauls,
-        _process(settings),
-        solids_percent=_solids(settings, column(generators, "solids_percent"), problem.wastes),
-        own_solids_percent=_solids(settings, column(digesters, "own_solids_percent"), problem.own),
+        process,
+        handling_prices(settings, solids),
+        solids_percent=percent,
+        own_solids_percent=own_percent,
         currency=inputs.currency,
     )
 
@@ -179,7 +190,6 @@ def _process(settings: BlendSettings) -> Process:
         sludge_destroyed_percent=settings.sludge_destroyed_percent,
         industrial_destroyed_percent=settings.industrial_destroyed_percent,
         cake_solids_percent=settings.cake_solids_percent,
-        dewatering_per_m3=settings.dewatering_per_m3,
         compost_kg_co2e_per_t=settings.compost_kg_co2e_per_t,
         spreading_kg_co2e_per_t=settings.spreading_kg_co2e_per_t,
         truck_kg_co2e_per_km=settings.truck_kg_co2e_per_km,
@@ -193,23 +203,6 @@ def _index_weights(settings: BlendSettings) -> IndexWeights:
     if settings.objective != "index":
         return IndexWeights()
     return IndexWeights(settings.quality_weight, settings.logistics_weight, settings.index_per_generator)
-
-
-def _prices(settings: BlendSettings, generators: Rows, industrial: Mask) -> Prices:
-    def price(name: str, where_blank: Floats | float) -> Floats:
-        own = column(generators, name)
-        return np.where(np.isnan(own), where_blank, own)
-
-    return Prices(
-        haul_per_km=price("haul_cost_per_km", settings.haul_cost_per_km),
-        gate_fee_per_m3=price("gate_fee_per_m3", np.where(industrial, settings.gate_fee_per_m3, 0.0)),
-        avoided_disposal_per_m3=price(
-            "avoided_disposal_per_m3", np.where(industrial, 0.0, settings.avoided_disposal_per_m3)
-        ),
-        biogas_per_nm3=settings.biogas_value_per_nm3,
-        digestate_per_m3=settings.digestate_cost_per_m3,
-        exposure_per_km=settings.exposure_cost_per_km,
-    )
 
 
 def _warn_of_unknowns(job: Job, by_waste: bool) -> None:

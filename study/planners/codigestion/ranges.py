@@ -14,6 +14,8 @@ UNCERTAINTY = Uncertainty(
         around(BlendSettings.biogas_value_per_nm3, 40),
         around(BlendSettings.haul_cost_per_km, 30),
         around(BlendSettings.gate_fee_per_m3, 60),
+        around(BlendSettings.dewatering_per_dry_t, 40),
+        around(BlendSettings.disposal_per_dry_t, 50),
         around(BlendSettings.avoided_disposal_per_m3, 40),
         around(BlendSettings.digestate_cost_per_m3, 40),
         around(BlendSettings.exposure_cost_per_km, 80),

@@ -3,24 +3,21 @@
 from dataclasses import replace
 from typing import Literal
 
-from study.core.settings import (
-    Setting,
-    Settings,
-    StudySettings,
-    choice,
-    flag,
-    following,
-    number,
-    optional,
-    percent,
-)
+from optimisation.units import DIGESTER_POWER
+from study.core.settings import Setting, Settings, choice, flag, following, number, optional, percent
+from study.core.sources import DANISH_ENERGY_AGENCY, REMY, published
+from study.core.study_settings import StudySettings
+from study.core.units import convert
 from study.planners.codigestion.balance_settings import EnergySettings, SolidsSettings
 from study.planners.codigestion.papers import PAPER_2021, PAPER_2022
 from study.planners.codigestion.solver_settings import SolverSettings
 
 PRICES, BUILDING = "Prices", "Building"
-_NREL = "NREL's law as WaterTAP gives it, moved to 2023"
-_DEA = "Danish Energy Agency"
+_BY_SOLIDS = "Blank prices it by its dry solids."
+_WHERE_BLANK = "For sludge and digestate that have no price for each m³."
+_KWH_PER_NM3 = (
+    EnergySettings.biogas_kwh_per_nm3.default * EnergySettings.electric_efficiency_percent.default / 100
+)
 
 
 class _Model(Settings):
@@ -95,29 +92,48 @@ class _Limits(Settings, group="Limits"):
     )
     biogas_capacity_nm3_d = optional(number("Biogas capacity", "Nm³/d", "More is flared: it earns nothing."))
     temperature_c = number(
-        "Temperature", "°C", "Of the digesters, for ADM1, which holds from 30 to 42.", 35.0, maximum=70
+        "Temperature",
+        "°C",
+        "Of the digesters, for ADM1, which holds from 30 to 42.",
+        35.0,
+        "bsm2-python",
+        maximum=70,
     )
 
 
 class _Prices(Settings, group=PRICES):
-    biogas_value_per_nm3 = number(
-        "Biogas value", "¤/Nm³", "Of biogas that is used.", 0.23, f"implied by Table 4 of {PAPER_2021}"
+    biogas_value_per_nm3 = following(
+        StudySettings.electricity_price,
+        "Biogas value",
+        f"Of biogas that is used. The default is the {_KWH_PER_NM3:g} kWh of electricity that it makes.",
+        unit="¤/Nm³",
+        times=_KWH_PER_NM3,
     )
     haul_cost_per_km = number(
-        "Haulage", "¤/km", "One truck, for each loaded kilometre, return included.", 3.0
+        "Haulage",
+        "¤/km",
+        "One truck, for each loaded kilometre, return included.",
+        *published(2 * convert(2.27, "1/mi", "1/km"), "$", 2023, "ATRI 2024, out and back"),
     )
     gate_fee_per_m3 = number(
-        "Gate fee", "¤/m³", "For industrial waste with no fee of its own.", 15.0, minimum=None
+        "Gate fee",
+        "¤/m³",
+        "For industrial waste with no fee of its own.",
+        *published(convert(0.1, "¤/gal", "¤/m³"), "$", 2024, "Muscatine's fee for liquid waste"),
+        minimum=None,
     )
-    avoided_disposal_per_m3 = number("Avoided disposal", "¤/m³", "For sludge with no cost of its own.", 9.0)
+    dewatering_per_dry_t = following(StudySettings.dewatering_per_dry_t, "Dewatering", _WHERE_BLANK)
+    disposal_per_dry_t = following(StudySettings.disposal_per_dry_t, "Disposal of cake", _WHERE_BLANK)
+    avoided_disposal_per_m3 = number(
+        "Avoided disposal", "¤/m³", f"For sludge with no cost of its own. {_BY_SOLIDS}"
+    )
     digestate_cost_per_m3 = number(
-        "Digestate", "¤/m³", "Dewatering and spreading, for each m³ taken in.", 5.0
+        "Digestate", "¤/m³", f"Dewatering and disposal, for each m³ taken in. {_BY_SOLIDS}"
     )
     dewatering_per_m3 = number(
         "Of which dewatering",
         "¤/m³",
-        "The part of avoided disposal, and of digestate, that the operating cost lists as dewatering.",
-        2.5,
+        f"The part of those two that the operating cost lists as dewatering. {_BY_SOLIDS}",
     )
     exposure_cost_per_km = number(
         "Social exposure", "¤/km", "For each loaded km times its social impact.", 0.5
@@ -133,21 +149,29 @@ class _Prices(Settings, group=PRICES):
 
 
 class _Building(Settings, group=BUILDING):
-    tank_cost_1000_m3 = number("Digester of 1,000 m³", "¤", "To build.", 690_000.0, _NREL)
+    tank_cost_1000_m3 = following(StudySettings.digester_cost_1000_m3, "Digester of 1,000 m³", "To build.")
     tank_cost_power = number(
         "Economy of scale",
         "",
         "A digester's price goes with its volume to this power.",
-        0.6,
-        _NREL,
+        DIGESTER_POWER,
+        "NREL's law, as WaterTAP gives it",
         minimum=0.3,
         maximum=1,
     )
-    engine_cost_per_kw = number("Engine", "¤/kW", "Of electricity.", 1220.0, f"{_DEA}, moved to 2025")
-    upkeep_percent = percent("Upkeep", "A year, of what is built.", 3.0)
-    interest_percent = following(StudySettings.discount_rate, percent("Discount rate", "A year.", 5.0))
+    engine_cost_per_kw = number(
+        "Engine", "¤/kW", "Of electricity.", *published(950, "€", 2015, DANISH_ENERGY_AGENCY)
+    )
+    upkeep_percent = percent("Upkeep", "A year, of what is built.", 2.5, f"{REMY}, for machines")
+    interest_percent = following(StudySettings.discount_rate, "Discount rate", "A year.")
     life_years = number(
-        "Life", "years", "Over which the capital is repaid.", 20.0, _DEA, minimum=1, maximum=100
+        "Life",
+        "years",
+        "Over which the capital is repaid.",
+        20.0,
+        DANISH_ENERGY_AGENCY,
+        minimum=1,
+        maximum=100,
     )
 
 

@@ -5,12 +5,15 @@ from resources.valley.region import Region
 from study.core.planner import ExampleData
 from study.core.scenarios import Scenario
 from study.core.schema import Rows
+from study.core.sources import as_price
 from study.planners.plant.settings import PlantSettings
 
 PAPER_PERIOD_COUNTS = (3, 5, 8, 10, 12)
 
 _YUAN_PER_EURO = 7.7
 _PRICES_IN_EUROS = (
+    PlantSettings.price_level,
+    PlantSettings.digester_cost_1000_m3,
     PlantSettings.machine_price,
     PlantSettings.staff_cost,
     PlantSettings.iron_price,
@@ -34,8 +37,10 @@ _BSM2_SETTINGS = {
     "plant.disposal_price": 0,
     "plant.anaerobic_kw_m3": 0,
     "plant.aerobic_kw_m3": 0,
-    "plant.price_level": _YUAN_PER_EURO,
-    **{price.name: round(_YUAN_PER_EURO * price.default, 1) for price in _PRICES_IN_EUROS},
+    "study.price_year": None,
+    "plant.interest_rate": 5,
+    "plant.life_years": 25,
+    **{price.name: as_price(_YUAN_PER_EURO * price.default) for price in _PRICES_IN_EUROS},
 }
 
 M3_PER_HEAD_D = 0.15

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from study.core.findings import Finding, charts_titled, excerpt, money, relabelled, rounded
 from study.core.runs import Run
-from study.core.schema import join_words
+from study.core.schema import Row, Rows, join_words
 from study.core.views import Sheet, View, format_value
 from study.planners.plant.details import PlantDetails
-from study.planners.plant.results import EFFLUENT, SIMULATED, TANKS
+from study.planners.plant.layers import COMPONENT_MEANINGS
+from study.planners.plant.results import EFFLUENT, SIMULATED, STREAMS, TANKS
 from study.planners.plant.standards import LIMIT_NAMES
 
 _TANK_NAMES = {
@@ -21,6 +22,7 @@ _TANK_NAMES = {
 def conclude(run: Run, view: View) -> Finding:
     tanks = [row for row in run.tables[TANKS.name] if row["volume_m3"] > 1e-6]
     period = view.selectors[0].options[view.selectors[0].chosen]
+    period_id = run.tables[EFFLUENT.name][view.selectors[0].chosen]["period"]
     flowsheets = [
         replace(each, title=f"{each.title}: period {period}") for each in charts_titled(view, "Flowsheet")
     ]
@@ -28,7 +30,10 @@ def conclude(run: Run, view: View) -> Finding:
     investment = run.summary.get("investment", in_tanks)
     effluent = SIMULATED if SIMULATED.name in run.tables else EFFLUENT
     return Finding(
-        action=_action(run, {row["tank"]: row["volume_m3"] for row in tanks}),
+        action=_action(run, tanks),
+        own_sludge="".join(
+            f"To treat its own sludge it needs {_size(row)}." for row in tanks if row["tank"] == "digester"
+        ),
         cost=f"The plant takes {money(investment, run.currency)} to build, once, and costs "
         f"{money(run.objective or 0, run.currency)} a year to repay and run.",
         effect=_compliance(run),
@@ -38,20 +43,33 @@ def conclude(run: Run, view: View) -> Finding:
         figures=relabelled(view.figures, {"Investment": "Investment, once"}),
         charts=[*charts_titled(view, "Costs"), *flowsheets],
         sheets=[
-            excerpt(
-                Sheet(TANKS, tanks), "unit", "volume_m3", "area_m2", "investment", title="Tanks to build"
-            ),
+            excerpt(Sheet(TANKS, tanks), "unit", "volume_m3", "area_m2", "investment", title="Tanks"),
             Sheet(effluent, run.tables[effluent.name]),
+        ],
+        details=[
+            _streams(each, period_id) if each.layer == STREAMS else each
+            for each in view.sheets
+            if each.layer not in (TANKS, effluent)
         ],
     )
 
 
-def _action(run: Run, volumes_m3: dict[str, float]) -> str:
-    sizes = {tank: f"a {_TANK_NAMES[tank]} of {rounded(m3)}\xa0m³" for tank, m3 in volumes_m3.items()}
-    digester, basis = sizes.pop("digester", ""), run.summary.get("basis")
+def _action(run: Run, tanks: Rows) -> str:
+    sizes = [_size(row) for row in tanks if row["tank"] != "digester"]
+    basis = run.summary.get("basis")
     load = f" for {rounded(basis['population_equivalent'])}\xa0PE" if basis else ""
-    words = f"Build a plant{load} with {join_words(sizes.values()) or 'no tank for the sewage'}."
-    return words + (f" To treat its own sludge it needs {digester}." if digester else "")
+    return f"Build a plant{load} with {join_words(sizes) or 'no tank for the sewage'}."
+
+
+def _size(tank: Row) -> str:
+    return f"a {_TANK_NAMES[tank['tank']]} of {rounded(tank['volume_m3'])}\xa0m³"
+
+
+def _streams(sheet: Sheet, period: str) -> Sheet:
+    """Those that flow in one period, as a laboratory would measure them. The workbook has them all."""
+    columns = [each.name for each in sheet.layer.columns if each.name not in (*COMPONENT_MEANINGS, "period")]
+    rows = [row for row in sheet.rows if row["period"] == period and row["flow_m3_d"] > 1e-6]
+    return excerpt(Sheet(sheet.layer, rows), *columns, title=f"Streams in period {period}")
 
 
 def _compliance(run: Run) -> str:
@@ -71,4 +89,7 @@ def _compliance(run: Run) -> str:
 
 def _unchecked(run: Run) -> list[str]:
     first = "the kinetics against this sewage" if "works" in run.summary else "whether it works in simulation"
-    return [first, "daily peaks", "upsets", "the price of land"]
+    limits = PlantDetails.of(run).limits_mg_l
+    has_nutrient_limit = any(limits.get(name) is not None for name in ("total_n", "total_p"))
+    nutrients = [] if has_nutrient_limit else ["whether nitrogen and phosphorus must be removed"]
+    return [first, *nutrients, "daily peaks", "upsets", "the price of land"]

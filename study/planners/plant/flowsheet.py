@@ -82,7 +82,7 @@ def _ends(run: Run, period: int, streams: Mapping[str, Row]) -> list[Box]:
     return [
         Box(quality("influent", "Influent"), 38, 100, _WIDTH, height, GREY, tip=_tip(streams["influent"])),
         Box(
-            quality("effluent", "To the river"),
+            quality("effluent", "Effluent"),
             935,
             100,
             130,

@@ -10,6 +10,7 @@ _HERE = "study.planners.plant.assess"
 UNCERTAINTY = Uncertainty(
     ranges=(
         around(PlantSettings.price_level, 20, 40),
+        around(PlantSettings.digester_cost_1000_m3, 30, 100),
         around(PlantSettings.cost_index, 20, 40),
         around(PlantSettings.electricity_price, 40),
         around(PlantSettings.disposal_price, 50),

@@ -3,19 +3,11 @@
 from optimisation.plant.chemistry import DIGESTERS, REACTORS
 from study.core.parallel import WorkerParameters
 from study.core.schema import ASSUMED
-from study.core.settings import (
-    Setting,
-    Settings,
-    StudySettings,
-    choice,
-    following,
-    integer,
-    number,
-    percent,
-    text,
-)
+from study.core.settings import Setting, Settings, choice, following, integer, number, percent, text
+from study.core.sources import A131, LAWA, published
+from study.core.study_settings import StudySettings
 from study.planners.plant import standards
-from study.planners.plant.works_settings import A131, DesignRules, WorksPrices
+from study.planners.plant.works_settings import DesignRules, WorksPrices
 
 PAPER = "Lu, Huang and Grossmann"
 BSM2 = "bsm2-python"
@@ -127,9 +119,9 @@ class _PaperModel(Settings, group="The paper's model"):
 class _TankPrices(Settings, group="Tank prices"):
     cost_index = number(
         "Cost index",
-        "",
-        "Turns the tank factors, in dollars of the 1990s, into today's money.",
-        2.0,
+        "¤/$",
+        "Turns the tank factors, in dollars of the 1990s, into the study's money.",
+        *published(1, "$", 1997, "the plant cost index"),
         positive=True,
     )
     unaerated_cost = _tank_factor("Unaerated tank", 1246.1, WATERTAP)
@@ -198,10 +190,12 @@ class _InfluentFractions(Settings, group="Influent fractions"):
 
 
 class _Prices(Settings, group="Prices"):
-    electricity_price = following(StudySettings.electricity_price, number("Electricity", "¤/kWh", "", 0.15))
-    disposal_price = number("Cake disposal", "¤/t", "For each tonne of dry solids.", 150.0)
-    interest_rate = following(StudySettings.discount_rate, percent("Interest", "A year.", 5.0))
-    life_years = number("Life", "years", "Over which the capital is repaid.", 25.0, minimum=1, maximum=200)
+    electricity_price = following(StudySettings.electricity_price, "Electricity")
+    disposal_price = following(StudySettings.disposal_per_dry_t, "Cake disposal")
+    interest_rate = following(StudySettings.discount_rate, "Interest", "A year.")
+    life_years = number(
+        "Life", "years", "Over which the capital is repaid.", 40.0, LAWA, minimum=1, maximum=200
+    )
 
 
 class _Electricity(Settings, group="Electricity"):

@@ -1,10 +1,12 @@
 """The settings of a plant that is sized by simulation, and the parameters of the check of one that exists."""
 
-from study.core.settings import Settings, choice, number, percent, required
+from study.core.settings import Settings, choice, following, number, optional, percent, required
+from study.core.sources import A131, ANDREOLI, LAWA, POLYMER_PER_KG, REMY, published
+from study.core.study_settings import StudySettings
 
-A131 = "ATV-DVWK-A 131, as transcribed"
-_REMY = "Remy 2013"
-_REMY_TODAY = "Remy 2013, in euros of 2023"
+BLANK_DIGESTER_EUROS = 2_581_500
+_IRON_IN_SOLUTION = 0.4 * 55.85 / 162.2
+"""Of 40% ferric chloride, by weight."""
 _BY_SIMULATION = "For `kinetic`."
 
 
@@ -42,7 +44,7 @@ class DesignRules(Settings, group="Design rules"):
     mlss_min = number("Least MLSS", "mg/L", "Of the set point.", 2000.0, minimum=500, maximum=6000)
     mlss_max = number("Most MLSS", "mg/L", "", 4000.0, minimum=1000, maximum=6000)
     sludge_volume_index = number(
-        "Sludge volume index", "L/kg", "A 131 gives 100 to 150.", 120.0, minimum=40, maximum=300
+        "Sludge volume index", "L/kg", "A 131 gives 100 to 150.", 120.0, A131, minimum=40, maximum=300
     )
     sludge_loading_max = number(
         "Most sludge volume loading",
@@ -63,7 +65,7 @@ class DesignRules(Settings, group="Design rules"):
     oxygen = number("Dissolved oxygen", "mg/L", "In the aerated tanks.", 2.0, minimum=0.5, maximum=5)
     primary_solids = number("Primary sludge solids", "%", "", 3.5, minimum=1, maximum=8)
     anaerobic_days_min = number(
-        "Shortest anaerobic digestion", "d", "At 35 °C.", 15.0, minimum=15, maximum=60
+        "Shortest anaerobic digestion", "d", "At 35 °C.", 18.0, ANDREOLI, minimum=15, maximum=60
     )
     aerobic_days_min = number(
         "Shortest aerobic digestion",
@@ -77,30 +79,40 @@ class DesignRules(Settings, group="Design rules"):
 
 class WorksPrices(Settings, group="Prices of the whole works"):
     price_level = number(
-        "Price level", "¤/€", "What a euro of 2023 comes to. It scales every cost curve.", 1.0, positive=True
+        "Price level",
+        "¤/€",
+        "What a euro of 2023 comes to. It scales every cost curve but the anaerobic digester's.",
+        *published(1, "€", 2023, "the euro area's consumer prices"),
+        positive=True,
+    )
+    digester_cost_1000_m3 = optional(
+        following(
+            StudySettings.digester_cost_1000_m3,
+            "Anaerobic digester of 1,000 m³",
+            f"Site costs included. Blank is an assumed {BLANK_DIGESTER_EUROS:,} € of 2023, before them.",
+            formerly=None,
+        )
     )
     site_costs = number(
         "Site costs", "%", "Added to each unit, for pipes, buildings, controls and design.", 50.0
     )
     machine_share = percent("Machines in a structure", "Of its cost.", 30.0)
-    machine_life_years = number(
-        "Life of machines", "years", "", 12.5, "Oldenburg 2007", minimum=1, maximum=200
-    )
-    civil_upkeep = percent("Upkeep of structures", "Of their cost, each year.", 0.5, _REMY)
-    machine_upkeep = percent("Upkeep of machines", "Of their cost, each year.", 2.5, _REMY)
+    machine_life_years = number("Life of machines", "years", "", 12.5, LAWA, minimum=1, maximum=200)
+    civil_upkeep = percent("Upkeep of structures", "Of their cost, each year.", 0.5, REMY)
+    machine_upkeep = percent("Upkeep of machines", "Of their cost, each year.", 2.5, REMY)
     machine_price = number("Blowers, mixers and pumps", "¤/kW", "", 2000.0)
     staff_cost = number(
         "Staff for 10,000 PE", "¤/year", "It grows with the load to the power 0.7.", 120_000.0
     )
-    iron_price = number("Iron", "¤/kg", "As 40% ferric chloride.", 1.6, _REMY_TODAY)
-    polymer_price = number("Polymer", "¤/kg", "", 4.4, _REMY_TODAY)
-    polymer_dose = number("Polymer dose", "kg/t", "For each dry tonne of cake.", 5.0, "Andreoli et al. 2007")
-    contractor_price = number(
+    iron_price = number(
+        "Iron", "¤/kg", "As 40% ferric chloride.", *published(0.175 / _IRON_IN_SOLUTION, "€", 2012, REMY)
+    )
+    polymer_price = number("Polymer", "¤/kg", "", *POLYMER_PER_KG)
+    polymer_dose = number("Polymer dose", "kg/t", "For each dry tonne of cake.", 5.0, ANDREOLI)
+    contractor_price = following(
+        StudySettings.dewatering_per_dry_t,
         "Dewatering by a contractor",
-        "¤/t",
-        "For each dry tonne. A belt press is bought if that is cheaper.",
-        248.0,
-        "Oldenburg 2007, in euros of 2023",
+        "A belt press is bought if that is cheaper.",
     )
     engine_efficiency = percent(
         "Biogas engine", "Electricity from the methane's heat.", 36.9, "LfL 2024, as transcribed"

@@ -22,6 +22,7 @@ from study.planners.sewers.results import BUILT_PLANTS, RIVER_PROFILE
 from study.planners.sewers.stations import along, describe_station, lowest_of, rivers_of
 
 _RIVER_KM = "Distance down the river (km)"
+_MOST_MOUTHS = 4
 _OVERLAY_COLOURS = (ORANGE, PURPLE, SKY, "#4a3f35")
 
 
@@ -58,7 +59,10 @@ def oxygen_chart(run: Run, name: str, river: str | None, others: Sequence[tuple[
         ),
     ]
     details = PlanDetails.of(run)
-    marks = [Mark(each.name, x=each.km) for each in details.tributaries if each.river in (river, None)]
+    mouths = [each for each in details.tributaries if each.river in (river, None)]
+    # A mountain river has dozens, whose names would hide the curve. The largest are kept.
+    mouths.sort(key=lambda each: -_flow_gained(profile, each.km))
+    marks = [Mark(each.name, x=each.km) for each in sorted(mouths[:_MOST_MOUTHS], key=lambda each: each.km)]
     marks += standard_marks(details.standard_mg_l)
     marks.append(
         Mark(
@@ -75,6 +79,12 @@ def oxygen_chart(run: Run, name: str, river: str | None, others: Sequence[tuple[
         series,
         marks=marks,
     )
+
+
+def _flow_gained(profile: Rows, km: float) -> float:
+    above = [row["flow_m3_s"] for row in profile if row["km"] < km]
+    below = [row["flow_m3_s"] for row in profile if row["km"] > km]
+    return float(below[0] - above[-1]) if above and below else 0.0
 
 
 def standard_marks(standard_mg_l: float | None) -> list[Mark]:

@@ -2,16 +2,19 @@
 
 from dataclasses import replace
 
-from study.core.findings import Finding, charts_titled, counted, excerpt, money, relabelled, rounded
+from study.core.findings import Finding, Saving, charts_titled, counted, excerpt, money, relabelled, rounded
 from study.core.runs import Run
 from study.core.schema import Row
-from study.core.views import Chart, Diagram, LegendItem, MapLayer, Sheet, View, format_value
+from study.core.views import PALE, Chart, Diagram, LegendItem, MapLayer, Sheet, View, format_value
 from study.planners.sewers import layers
+from study.planners.sewers.charts import oxygen_chart
 from study.planners.sewers.details import PlanDetails
 from study.planners.sewers.long_sections import long_section
-from study.planners.sewers.results import BUILT_PLANTS, SEWER_COSTS
-from study.planners.sewers.sections import main_trunks
+from study.planners.sewers.present import run_name
+from study.planners.sewers.results import BUILT_PLANTS, RIVER_PROFILE, SEWER_COSTS
+from study.planners.sewers.sections import longest_branches
 from study.planners.sewers.settings import SewerSettings
+from study.planners.sewers.stations import assessed, lowest_of, place_of, rivers_of
 
 _MOST_SECTIONS = 3
 
@@ -24,21 +27,27 @@ def conclude(run: Run, view: View) -> Finding:
     item, total, yearly = SEWER_COSTS.columns
     costs = replace(SEWER_COSTS, columns=(item, replace(total, label=f"Discounted cost {span}"), yearly))
     cost, cost_per_year = (money(summary[name], run.currency) for name in ("cost", "cost_per_year"))
+    own_plants = summary.get("own_plants_cost_per_year")
     return Finding(
         action=_action(run, plants),
         cost=f"Building and running the sewers, pumps and plants costs {cost} {span}, discounted, "
         f"or {cost_per_year} a year.",
-        effect=_oxygen(run, settings),
+        against_nothing=_against_own_plants(run),
+        saving=None
+        if own_plants is None
+        else Saving("a plant in every town", own_plants - summary["cost_per_year"]),
+        effect=_river(run, settings),
         unchecked=_unchecked(run),
         periods=f"Building is paid once. A discounted cost is building and running {span}, "
         f"at {format_value(settings.discount_rate)}% a year.",
         objective_span=span,
         figures=relabelled(view.figures, {"Cost": f"Cost {span}"}),
-        charts=[*charts_titled(view, "Oxygen"), *_sections(run, view)],
+        charts=[*_oxygen_charts(run, view, plants[0]), *_sections(run, view)],
         sheets=[
             excerpt(Sheet(BUILT_PLANTS, plants), *plant_columns, title="Plants, the largest first"),
             Sheet(costs, run.tables[SEWER_COSTS.name]),
         ],
+        map_layers=_without_unused_sites(view),
         overview=_overview(view),
     )
 
@@ -61,12 +70,53 @@ def _action(run: Run, plants: list[Row]) -> str:
     )
 
 
-def _oxygen(run: Run, settings: SewerSettings) -> str:
-    if (lowest := run.summary["min_do_mg_l"]) is None:
+def _against_own_plants(run: Run) -> str:
+    if (alone := run.summary.get("own_plants_cost_per_year")) is None:
         return ""
-    standard = settings.do_min_mg_l
-    against = f"against a standard of {format_value(standard)}" if standard else "and no standard was set"
-    return f"The lowest dissolved oxygen (DO) in the modelled river is {lowest:.2f} mg/L, {against}."
+    return (
+        f"A plant in every town, with no sewer between them, would cost {money(alone, run.currency)} a year, "
+        "before outfalls and whatever it did to the rivers."
+    )
+
+
+def _river(run: Run, settings: SewerSettings) -> str:
+    if run.summary["min_do_mg_l"] is None:
+        return ""
+
+    def against(standard: float | None) -> str:
+        return f"against a standard of {format_value(standard)}" if standard else "with no standard set"
+
+    stations = assessed(run.tables[RIVER_PROFILE.name])
+    poorest, richest = lowest_of(stations), max(stations, key=lambda row: row["ammonia_mg_l"])
+    return (
+        f"In the modelled river, dissolved oxygen (DO) falls to {poorest['do_mg_l']:.2f} mg/L "
+        f"({place_of(poorest)}), {against(settings.do_min_mg_l)}. Ammonia rises to "
+        f"{format_value(richest['ammonia_mg_l'], 2)} mg/L ({place_of(richest)}), "
+        f"{against(settings.ammonia_max_mg_l)}."
+    )
+
+
+def _oxygen_charts(run: Run, view: View, largest: Row) -> list[Chart | Diagram]:
+    """The river on show, and that which takes the largest plant."""
+    charts = charts_titled(view, "Oxygen")
+    if (river := largest.get("river")) and river in rivers_of(run.tables[RIVER_PROFILE.name]):
+        main = oxygen_chart(run, run_name(run), river)
+        charts += [main] * (main.title not in {each.title for each in charts})
+    return charts
+
+
+def _without_unused_sites(view: View) -> list[MapLayer]:
+    """On paper they would hide the towns."""
+    return [
+        replace(
+            layer,
+            features=[each for each in layer.features if each.colour != PALE],
+            legend=[item for item in layer.legend or () if item.colour != PALE],
+        )
+        if layer.name == layers.PLANT_SITES.name
+        else layer
+        for layer in view.map_layers
+    ]
 
 
 def _unchecked(run: Run) -> list[str]:
@@ -81,10 +131,10 @@ def _unchecked(run: Run) -> list[str]:
 
 
 def _sections(run: Run, view: View) -> list[Chart | Diagram]:
-    """The trunk on show, with its depth, and then the longest of the others."""
+    """The trunk on show, with its depth, and then the longest of the other branches."""
     shown = charts_titled(view, "Long section", "Depth")
     sewers = list(zip(run.tables["sewers"], PlanDetails.of(run).sections, strict=True))
-    trunks = main_trunks(run.tables["sewers"])[:_MOST_SECTIONS]
+    trunks = longest_branches(run.tables["sewers"])[:_MOST_SECTIONS]
     longest = [long_section(run, [sewers[at] for at in trunk]) for trunk in trunks]
     others = [chart for chart in longest if chart.title not in {each.title for each in shown}]
     return [*shown, *others[: _MOST_SECTIONS - 1]]

@@ -12,6 +12,7 @@ from optimisation.sewers.sizing import Pipe
 from study.core.runs import Outcome
 from study.core.schema import Row, Rows
 from study.core.sites import site_of
+from study.planners.sewers.appraisal import network_investment, own_plants_per_year
 from study.planners.sewers.details import PlanDetails, Section, UnusedSite
 from study.planners.sewers.ground import raster_along
 from study.planners.sewers.problem import Case
@@ -47,6 +48,8 @@ def describe_plan(case: Case, plan: Evaluation, goal: Goal) -> Outcome:
             "cost_per_year": plan.cost / annuity,
             **{f"{name}_cost": cost for name, cost in costs.items()},
             **{f"{name}_cost_per_year": cost / annuity for name, cost in costs.items()},
+            "network_investment": network_investment(plan, case.problem.prices),
+            "own_plants_cost_per_year": own_plants_per_year(case.problem),
             "pumping_kwh_per_year": sum(row["kwh_per_year"] for row in pumps),
             "do_profile": [
                 {name: row[name] for name in ("km", "do_mg_l", "river")} for row in assessed(profile)

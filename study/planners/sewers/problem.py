@@ -76,7 +76,7 @@ def build_case(job: Job, weighs_oxygen: bool = False) -> Case:
             for node, row in enumerate(map(dict, sites), len(points) - len(sites))
         ],
         rules=_rules(inputs),
-        prices=_prices(inputs),
+        prices=prices_of(inputs),
         rivers=receiving.model() if receiving else (),
         limits=limits,
     )
@@ -154,7 +154,7 @@ def _rules(inputs: Inputs) -> Rules:
     )
 
 
-def _prices(inputs: Inputs) -> Prices:
+def prices_of(inputs: Inputs) -> Prices:
     settings = SewerSettings(inputs.settings)
     level = settings.price_level
     small = PlantType(

@@ -1,5 +1,6 @@
 """The settings of the effluent and the river. Most are also columns, where one row may override them."""
 
+from study.core.schema import ASSUMED
 from study.core.settings import Setting, Settings, choice, flag, number
 
 DESIGNED = "fitted to plant design, at its default prices"
@@ -20,18 +21,20 @@ _MEANINGS = {
 }
 
 
-def concentration(substance: str, default: float, of: str = "") -> Setting[float]:
+def concentration(substance: str, default: float, source: str = ASSUMED, of: str = "") -> Setting[float]:
     """A concentration in mg/L. `of` names the water, at the start of the label."""
     label = f"{of}: {substance}" if of else substance
     most = 25 if substance == "DO" else 10_000
-    return number(label, "mg/L", _MEANINGS[substance], default, maximum=most, aliases=_ALIASES[substance])
+    return number(
+        label, "mg/L", _MEANINGS[substance], default, source, maximum=most, aliases=_ALIASES[substance]
+    )
 
 
 class EffluentSettings(Settings, group="Effluent"):
     """Of secondary treatment."""
 
     effluent_do_mg_l = concentration("DO", 2.0)
-    effluent_bod_mg_l = concentration("BOD₅", 25.0)
+    effluent_bod_mg_l = concentration("BOD₅", 25.0, "the limit of 91/271/EEC, in UK SI 1994/2841")
     effluent_ammonia_mg_l = concentration("Ammonia", 25.0)
     effluent_nitrate_mg_l = concentration("Nitrate", 3.0)
     effluent_phosphorus_mg_l = concentration("Phosphorus", 5.0)
@@ -56,12 +59,14 @@ class TreatmentSettings(Settings, group="Treatment levels"):
     nitrifying_ammonia_mg_l = concentration("Ammonia", 2.0, of="Nitrifying")
     nitrifying_nitrate_mg_l = concentration("Nitrate", 25.0, of="Nitrifying")
     nitrifying_phosphorus_mg_l = concentration("Phosphorus", 5.0, of="Nitrifying")
-    nutrient_cost = _cost_factor("Nutrient removal", 1.19)
+    nutrient_cost = _cost_factor("Nutrient removal", 1.2)
     nutrient_do_mg_l = concentration("DO", 4.0, of="Nutrient removal")
     nutrient_bod_mg_l = concentration("BOD₅", 8.0, of="Nutrient removal")
     nutrient_ammonia_mg_l = concentration("Ammonia", 1.0, of="Nutrient removal")
     nutrient_nitrate_mg_l = concentration("Nitrate", 8.0, of="Nutrient removal")
-    nutrient_phosphorus_mg_l = concentration("Phosphorus", 0.7, of="Nutrient removal")
+    nutrient_phosphorus_mg_l = concentration(
+        "Phosphorus", 0.7, "the limit of 2024/3019, as reported", of="Nutrient removal"
+    )
 
 
 class CleanWaterSettings(Settings, group="River"):

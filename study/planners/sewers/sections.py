@@ -82,6 +82,15 @@ def main_trunks(sewers: Rows) -> list[list[int]]:
     return [trunk_through(sewers, last) for last in sorted(lasts, key=lambda at: -km_above[at])]
 
 
+def longest_branches(sewers: Rows) -> list[list[int]]:
+    """Every sewer once: each branch runs from its furthest town to a plant or a longer branch."""
+    arriving, km_above, starts = _arriving(sewers), _km_to_end(sewers), {row["from"] for row in sewers}
+    longest_in = {end: max(inlets, key=km_above.__getitem__) for end, inlets in arriving.items()}
+    lasts = [at for at, row in enumerate(sewers) if row["to"] not in starts or longest_in[row["to"]] != at]
+    trunks = ((last, trunk_through(sewers, last)) for last in sorted(lasts, key=lambda at: -km_above[at]))
+    return [trunk[: trunk.index(last) + 1] for last, trunk in trunks]
+
+
 def _arriving(sewers: Rows) -> dict[str, list[int]]:
     arriving = defaultdict(list)
     for at, row in enumerate(sewers):

@@ -4,18 +4,9 @@ from dataclasses import replace
 from typing import Literal
 
 from study.core.schema import ASSUMED
-from study.core.settings import (
-    Setting,
-    Settings,
-    StudySettings,
-    choice,
-    flag,
-    following,
-    integer,
-    number,
-    percent,
-    text,
-)
+from study.core.settings import Setting, Settings, choice, flag, following, integer, number, percent, text
+from study.core.sources import A131, LAWA, REMY, published
+from study.core.study_settings import StudySettings
 from study.planners.sewers.river_settings import (
     DESIGNED,
     CleanWaterSettings,
@@ -26,6 +17,9 @@ from study.planners.sewers.river_settings import (
 
 PAPER = "Zeferino, Cunha and Antunes"
 SNIP = "Eggimann, Truffer and Maurer 2015"
+TRENCH_LAW = {"a": 152.51, "b": 173.08, "c": 760.31, "d": -78.208}
+"""As published, in Swiss prices, which are taken as euros of the paper's year."""
+_PURCELL = "Purcell's city code, Oklahoma"
 _TRENCH = "A metre of sewer costs (a D + b) × depth + c D + d, with D and depth in m."
 
 
@@ -74,7 +68,7 @@ class _Sewage(Settings, group="Sewage"):
         "g/d",
         "Turns an industry's load into PE.",
         60.0,
-        "ATV-DVWK-A 131, at second hand",
+        A131,
         minimum=1,
     )
     least_flow_l_s = number(
@@ -91,11 +85,13 @@ class _Sewers(Settings, group="Sewers"):
         source=ASSUMED,
     )
     min_diameter_mm = number("Smallest gravity sewer", "mm", "", 200.0)
-    manning_n = number("Pipe roughness", "", "Manning's n.", 0.013, minimum=0.005, maximum=0.1)
+    manning_n = number("Pipe roughness", "", "Manning's n.", 0.013, _PURCELL, minimum=0.005, maximum=0.1)
     max_filling = number(
         "Highest filling", "", "Depth of flow over diameter.", 0.75, minimum=0.1, maximum=0.93
     )
-    min_velocity_m_s = number("Lowest velocity", "m/s", "At design flow; in mains too.", 0.6, maximum=5)
+    min_velocity_m_s = number(
+        "Lowest velocity", "m/s", "At design flow; in mains too.", 0.6, _PURCELL, maximum=5
+    )
     max_velocity_m_s = number("Highest velocity", "m/s", "In gravity sewers.", 5.0, minimum=0.1, maximum=20)
     min_slope = number("Flattest slope", "m/m", "", 0.0005, minimum=1e-5, maximum=1)
     max_slope = number(
@@ -145,15 +141,11 @@ class _Ground(Settings, group="Ground and crossings"):
 
 class _Prices(Settings, group="Prices"):
     price_level = number("Price level", "", "Multiplies the cost laws.", 1.0, positive=True, maximum=1e6)
-    discount_rate = following(
-        StudySettings.discount_rate, percent("Discount rate", "A year, net of inflation.", 5.0)
-    )
-    years = integer("Planning period", "years", "", 30, minimum=1, maximum=200)
-    energy_per_kwh = following(
-        StudySettings.electricity_price, number("Electricity", "¤/kWh", "", 0.15, maximum=1e6)
-    )
-    sewer_upkeep = percent("Upkeep of sewers", "Of the building cost, a year.", 1.0)
-    pump_upkeep = percent("Upkeep of pumps", "Of the building cost, a year.", 4.0)
+    discount_rate = following(StudySettings.discount_rate, "Discount rate", "A year, net of inflation.")
+    years = integer("Planning period", "years", "", 50, LAWA, minimum=1, maximum=200)
+    energy_per_kwh = following(StudySettings.electricity_price, "Electricity")
+    sewer_upkeep = percent("Upkeep of sewers", "Of the building cost, a year.", 0.5, REMY)
+    pump_upkeep = percent("Upkeep of pumps", "Of the building cost, a year, renewals included.", 4.0)
 
 
 def _building(plant: str, factor: float, power: float, source: str) -> tuple[Setting[float], Setting[float]]:
@@ -170,19 +162,30 @@ def _running(plant: str, factor: float, power: float, source: str) -> tuple[Sett
     )
 
 
+def _trench(term: str) -> tuple[float, str]:
+    return published(TRENCH_LAW[term], "€", 2015, SNIP)
+
+
 class _CostLaws(Settings, group="Cost laws"):
-    trench_a = number("Sewer: a", "¤/m³", _TRENCH, 152.51, SNIP, maximum=1e9)
-    trench_b = number("Sewer: b", "¤/m²", _TRENCH, 173.08, SNIP, maximum=1e9)
-    trench_c = number("Sewer: c", "¤/m²", _TRENCH, 760.31, SNIP, maximum=1e9)
-    trench_d = number("Sewer: d", "¤/m", _TRENCH, -78.208, SNIP, minimum=-1e9, maximum=1e9)
+    trench_a = number("Sewer: a", "¤/m³", _TRENCH, *_trench("a"), maximum=1e9)
+    trench_b = number("Sewer: b", "¤/m²", _TRENCH, *_trench("b"), maximum=1e9)
+    trench_c = number("Sewer: c", "¤/m²", _TRENCH, *_trench("c"), maximum=1e9)
+    trench_d = number("Sewer: d", "¤/m", _TRENCH, *_trench("d"), minimum=-1e9, maximum=1e9)
     pump_fixed = number("Pump station: fixed", "¤", "a in a + b × kW^c.", 150_000.0)
     pump_factor = number("Pump station: factor", "¤", "b in a + b × kW^c.", 25_000.0)
     pump_power = number("Pump station: power", "", "c in a + b × kW^c.", 0.7, minimum=0.1, maximum=1.5)
     small_max_pe = number("Largest small plant", "PE", "", 20_000.0)
-    small_build, small_build_power = _building("Small plant", 7_014.0, 0.683, DESIGNED)
-    small_run, small_run_power = _running("Small plant", 380.4, 0.7331, DESIGNED)
-    large_build, large_build_power = _building("Large plant", 7_014.0, 0.683, DESIGNED)
-    large_run, large_run_power = _running("Large plant", 380.4, 0.7331, DESIGNED)
+    small_build, small_build_power = _building("Small plant", 6_281.0, 0.6885, DESIGNED)
+    small_run, small_run_power = _running("Small plant", 341.0, 0.7593, DESIGNED)
+    large_build, large_build_power = _building("Large plant", 6_281.0, 0.6885, DESIGNED)
+    large_run, large_run_power = _running("Large plant", 341.0, 0.7593, DESIGNED)
+    sludge_share = percent(
+        "Sludge's share of a plant",
+        "Of its yearly cost. The regional summary leaves it out where co-digestion prices that sludge.",
+        27.0,
+        DESIGNED,
+        formerly=0.0,
+    )
 
 
 class _Annealing(Settings, group="Annealing"):

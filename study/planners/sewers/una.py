@@ -8,6 +8,7 @@ from resources import read_table
 from study.core.planner import ExampleData
 from study.core.scenarios import Scenario
 from study.core.schema import Rows
+from study.planners.sewers.settings import TRENCH_LAW
 
 STANDARD_MG_L, BUDGET = 7.0, 150e6
 _TABLES = ("towns", "nodes", "plant_sites", "sewer_links", "tributaries")
@@ -27,7 +28,11 @@ _SETTINGS = {
     "sewers.whole_river": True,
     "sewers.level": "secondary",
     "sewers.temperature_c": 22.0,
+    "study.price_year": None,
     "sewers.price_level": 0.17,
+    **{f"sewers.trench_{term}": value for term, value in TRENCH_LAW.items()},
+    "sewers.sewer_upkeep": 1,
+    "sewers.sludge_share": 0,
     "sewers.energy_per_kwh": 0.08,
     "sewers.discount_rate": 8.0,
     "sewers.years": 20,

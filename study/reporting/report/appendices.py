@@ -28,7 +28,8 @@ def _results(study: Study, plans: Sequence[Plan]) -> Iterator[Block]:
         shown = "".join(f" The plan shown is point {point} of the front." for point in points)
         if words := (plan.finding.periods + shown).strip():
             yield Paragraph(words, "muted")
-        yield from whole_grids(plan.view.sheets, plan.run.currency, digits=3, kept_in=_WORKBOOK)
+        sheets = plan.view.sheets if plan.finding.details is None else plan.finding.details
+        yield from whole_grids(sheets, plan.run.currency, digits=3, kept_in=_WORKBOOK)
         in_chapter = {chart.title.partition(":")[0] for chart in plan.finding.charts}
         others = [each for each in plan.view.charts if each.title.partition(":")[0] not in in_chapter]
         yield from illustrations(others[:_MOST_CHARTS])
@@ -70,7 +71,11 @@ def _method(study: Study, plans: Sequence[Plan]) -> Iterator[Block]:
 
 
 def _settings(study: Study, plans: Sequence[Plan]) -> Iterator[Block]:
-    yield Paragraph("Values marked “assumed” are Outfall's placeholders. They come from no source or site.")
+    yield Paragraph(
+        "Values marked “assumed” are Outfall's placeholders. They come from no source or site. "
+        "A setting that two plans share is listed under the first."
+    )
+    listed: set[tuple[str, object]] = set()
     for run in (plan.run for plan in plans):
         rows = [
             (
@@ -79,8 +84,11 @@ def _settings(study: Study, plans: Sequence[Plan]) -> Iterator[Block]:
                 _source(field, value),
             )
             for field in map(study.declared_setting, catalogue.SETTINGS)
-            if (value := run.settings.get(field.name)) is not None and field.name not in _ABOUT
+            if (value := run.settings.get(field.name)) is not None
+            and field.name not in _ABOUT
+            and (field.name, value) not in listed
         ]
+        listed |= set(run.settings.items())
         yield Heading(title_of(run), 2)
         yield Grid("", ("Setting", "Value", "Source"), rows, (False, False, False))
 

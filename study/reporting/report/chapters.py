@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from study.core.runs import Run
 from study.core.views import Chart, Diagram, View
@@ -10,11 +11,15 @@ from study.reporting.report.blocks import Block, Heading, Illustration, Map, Par
 from study.reporting.report.certainty import certainty_of, weak_points_of
 from study.reporting.report.grids import figures_across, short_grid
 from study.reporting.report.subject import Plan, Subject
-from study.reporting.report.summary import action_of, total_in_words
+from study.reporting.report.summary import action_of, hands_on_sludge, total_in_words
 from study.reporting.wording import in_labels
 
 _MOST_WARNINGS = 5
 _NO_PRICE = "Doing nothing was not priced, so no saving is claimed."
+_OWN_SLUDGE_LINE = (
+    "Those sums, and this chapter's tables and figures, are for a plant that treats its own sludge. "
+    "The regional total leaves that part out, and takes co-digestion's digester and costs instead."
+)
 _COUNTED_ONCE = (
     "Where two plans price the same thing, only the more detailed one counts: a designed plant replaces "
     "any estimate of it, and sludge or digestate that is handed on is priced by the plan that takes it. "
@@ -28,7 +33,12 @@ def plan_chapter(subject: Subject, plan: Plan) -> Iterator[Block]:
     if plan.staleness:
         yield Paragraph(plan.staleness, "alert")
     if run.status != "infeasible":
-        words = (finding.cost, finding.against_nothing or _NO_PRICE, finding.effect)
+        words = (
+            finding.cost,
+            _OWN_SLUDGE_LINE * hands_on_sludge(subject, plan),
+            finding.against_nothing or _NO_PRICE,
+            finding.effect,
+        )
         yield Paragraph(" ".join(filter(None, words)))
         yield Paragraph(f"{certainty_of(plan)} {weak_points_of(plan)}", "alert" if run.is_doubtful else "")
     yield from figures_across(finding.figures)
@@ -37,7 +47,8 @@ def plan_chapter(subject: Subject, plan: Plan) -> Iterator[Block]:
         yield from caveats
     if view.map_layers:
         shown = [each.options[each.chosen] for each in view.selectors if each.name in ("day", "month")]
-        yield Illustration(" · ".join([f"{plan.topic}: map of the plan", *shown]), Map(run, view))
+        drawn = replace(view, map_layers=finding.map_layers or view.map_layers)
+        yield Illustration(" · ".join([f"{plan.topic}: map of the plan", *shown]), Map(run, drawn))
     for sheet in finding.sheets:
         yield from short_grid(sheet, run.currency)
     if finding.periods:

@@ -10,9 +10,10 @@ from study.core.verdicts import staleness_of
 from study.core.views import Focus, View
 from study.document import Study
 from study.region import SUMMARY
-from study.reporting.presenting import samples_of, view_of, with_ranges
+from study.reporting.presenting import view_of, with_ranges
 from study.reporting.report.sections import PLANNERS
 from study.reporting.wording import changes_in_labels
+from study.uncertainty import samples_of
 
 
 @dataclass(frozen=True)

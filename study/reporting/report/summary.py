@@ -8,12 +8,12 @@ from study.core.findings import money
 from study.core.origins import origins_of
 from study.core.runs import Run
 from study.core.schema import ASSUMED, join_words
-from study.core.settings import StudySettings
 from study.core.state import State
+from study.core.study_settings import YEAR_KEY, StudySettings
 from study.core.verdicts import uncapitalised
-from study.core.views import View
+from study.core.views import View, site_name
 from study.region import TO_INFLUENT
-from study.region.skipping import plant_of_influent
+from study.region.handing import plant_of_influent
 from study.reporting.report.blocks import Beside, Block, Heading, Illustration, Map, Paragraph
 from study.reporting.report.certainty import certainty_of
 from study.reporting.report.sections import PLANNERS
@@ -51,39 +51,58 @@ def about_the_data(subject: Subject) -> Iterator[Block]:
 
 def action_of(subject: Subject, plan: Plan) -> str:
     """A designed plant is put in its place: it is one of the region's, and not one more."""
-    words, run = plan.finding.action, plan.run
+    run, finding = plan.run, plan.finding
+    words = f"{finding.action} {finding.own_sludge}".strip()
     if run.scenario:
         return f"In the scenario “{run.scenario}”, {uncapitalised(words)}"
     if run.planner != "plant" or run.status == "infeasible" or plan.staleness:
         return words
-    if site := _designed_site(subject.study.state):
-        words = f"At {site}, {uncapitalised(words)}"
-    parts = subject.totals.summary["parts"] if subject.totals else ()
-    if any(row["part"] == "Designed plant" and abs(row["cost"] - (run.objective or 0)) > 1 for row in parts):
-        words += " Here co-digestion takes its sludge, so the total leaves out its sludge line."
-    return words
+    if hands_on_sludge(subject, plan):
+        words = f"{finding.action} Its sludge goes to co-digestion."
+    site = _designed_site(subject.study.state)
+    return f"At {site}, {uncapitalised(words)}" if site else words
+
+
+def hands_on_sludge(subject: Subject, plan: Plan) -> bool:
+    """Whether the total leaves out this plant's own sludge line."""
+    parts = subject.totals.summary["parts"] if subject.totals and plan.run.planner == "plant" else ()
+    return any(
+        row["part"] == "Designed plant" and abs(row["cost"] - (plan.run.objective or 0)) > 1 for row in parts
+    )
 
 
 def _designed_site(state: State) -> str | None:
-    handed = next(
-        (each.facts.get("site") for each in origins_of(state) if each.tool == TO_INFLUENT.name), None
+    handed = (each.facts.get("site") for each in origins_of(state) if each.tool == TO_INFLUENT.name)
+    key = next(handed, None) or plant_of_influent(state)
+    named = (
+        site_name(catalogue.layer(layer), row)
+        for layer in ("plant_sites", "generators")
+        for row in state.rows(layer)
+        if row["id"] == key
     )
-    return f"{handed} of the sewer plan" if handed else plant_of_influent(state)
+    return next(named, key)
 
 
-def total_in_words(totals: Run) -> str:
-    net, currency = totals.summary["cost_per_year"], totals.currency
-    parts = join_words(
-        f"{uncapitalised(row['part'])} {money(row['cost'], currency)}" for row in totals.summary["parts"]
+def total_in_words(totals: Run, by_part: bool = True) -> str:
+    net, currency, investment = (
+        totals.summary["cost_per_year"],
+        totals.currency,
+        totals.summary.get("investment"),
     )
-    words = (
+    words = f"Building takes {money(investment, currency)}, once. " if investment else ""
+    words += (
         f"Together the plans {'cost' if net >= 0 else 'earn'} {money(abs(net), currency)} a year, with "
-        f"building repaid and net of biogas and gate fees. The yearly cost by part: {parts}."
+        "building repaid and net of biogas and gate fees."
     )
+    if by_part:
+        parts = (
+            f"{uncapitalised(row['part'])} {money(row['cost'], currency)}" for row in totals.summary["parts"]
+        )
+        words += f" The yearly cost by part: {join_words(parts)}."
     absent = [
         catalogue.planner(name).title.lower() for name in PLANNERS if name not in totals.summary["runs"]
     ]
-    return words + (f" It has nothing for {join_words(absent, 'or')}." if absent else "")
+    return words + (f" That has nothing for {join_words(absent, 'or')}." if absent else "")
 
 
 def _actions(subject: Subject) -> Iterator[Paragraph]:
@@ -97,7 +116,7 @@ def _actions(subject: Subject) -> Iterator[Paragraph]:
 
 def _costs(subject: Subject, plans: list[Plan]) -> Iterator[Block]:
     if subject.totals:
-        yield Paragraph(total_in_words(subject.totals), lead="In all")
+        yield Paragraph(total_in_words(subject.totals, by_part=False), lead="In all")
     else:
         yield from (Paragraph(plan.finding.cost, lead=plan.topic) for plan in plans if plan.finding.cost)
         if len(plans) > 1:
@@ -105,12 +124,44 @@ def _costs(subject: Subject, plans: list[Plan]) -> Iterator[Block]:
                 "No current regional summary adds these plans up. Their sums may overlap, so do not add them."
             )
             yield Paragraph(words, lead="In all")
-    words = " ".join(plan.finding.against_nothing for plan in plans if plan.finding.against_nothing)
-    if unpriced := [plan.topic.lower() for plan in plans if not plan.finding.against_nothing]:
+    yield Paragraph(_doing_nothing(subject.totals, plans), lead="Doing nothing")
+    if words := " ".join(_price_basis(subject, plans)):
+        yield Paragraph(words, lead="Prices")
+
+
+def _doing_nothing(totals: Run | None, plans: list[Plan]) -> str:
+    """Each saving is against undoing one decision, and the total prices nothing twice, so they add up."""
+    savings = {plan.topic.lower(): saving for plan in plans if (saving := plan.finding.saving)}
+    if totals and savings:
+        saved, currency = sum(each.per_year for each in savings.values()), totals.currency
+        parts = (f"{topic} {money(each.per_year, currency)}" for topic, each in savings.items())
+        unpriced = ["sewers"] * any(
+            plan.run.planner == "sewers" and not plan.finding.saving for plan in plans
+        )
+        words = (
+            f"With {join_words(each.instead for each in savings.values())}, the region would pay about "
+            f"{money(totals.summary['cost_per_year'] + saved, currency)} a year. So the plans "
+            f"{'save' if saved >= 0 else 'add'} {money(abs(saved), currency)} a year. "
+            f"The yearly saving by part: {join_words(parts)}."
+        )
+    else:
+        words = " ".join(plan.finding.against_nothing for plan in plans if plan.finding.against_nothing)
+        unpriced = [plan.topic.lower() for plan in plans if not plan.finding.against_nothing]
+    if unpriced:
         words += (
             f" Doing nothing was not priced for {join_words(unpriced, 'or')}, so no saving is claimed there."
         )
-    yield Paragraph(words.strip(), lead="Doing nothing")
+    return words.strip()
+
+
+def _price_basis(subject: Subject, plans: list[Plan]) -> Iterator[str]:
+    years = {plan.run.settings.get(YEAR_KEY) for plan in plans}
+    if years != {None}:
+        named = join_words(sorted(str(year) for year in years if year))
+        yield f"They are of {named}{', where a plan has a year' * (None in years)}."
+    state = subject.study.state
+    if checklist_of(state) and not state.rows("existing_works"):
+        yield "All is priced as new, as the map gives no size for works that exist. Reuse would cost less."
 
 
 def _certainty(subject: Subject, plans: list[Plan]) -> Iterator[Block]:

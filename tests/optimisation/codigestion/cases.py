@@ -32,7 +32,9 @@ def sludge_and_glycerol(**changes):
         limits=limits(spare_m3_d=12),
         km=np.array([[10.0], [20.0]]),
         social_impact=np.array([[1.0], [2.0]]),
-        prices=Prices(np.array([3.0, 3.0]), np.array([0.0, 15.0]), np.array([9.0, 0.0]), 0.25, 5.0, 0.5),
+        prices=Prices(
+            np.array([3.0, 3.0]), np.array([0.0, 15.0]), np.array([9.0, 0.0]), 0.25, np.full(2, 5.0), 0.5
+        ),
     )
     return replace(problem, **changes)
 
@@ -67,7 +69,9 @@ def tiny_random(seed):
         ),
         km=km,
         social_impact=rng.uniform(1, 3, (3, 2)),
-        prices=Prices(rng.uniform(2, 20, 3), rng.uniform(0, 20, 3), rng.uniform(0, 9, 3), 0.23, 5.0, 0.5),
+        prices=Prices(
+            rng.uniform(2, 20, 3), rng.uniform(0, 20, 3), rng.uniform(0, 9, 3), 0.23, np.full(3, 5.0), 0.5
+        ),
         objective=("benefit", "biogas", "index")[seed % 3],
         index=IndexWeights(per_generator=seed % 2 == 0),
         mixing=("mass", "volume")[seed // 3 % 2],

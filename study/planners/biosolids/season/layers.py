@@ -7,14 +7,31 @@ from study.core.schema import ID, LAT, LON, NAME, Field, Layer
 from study.planners.biosolids.layers import CLOSED, CROP, N_NEED, amount, by_metal
 
 SETBACK_KINDS = ("well", "home", "school", "water", "road")
-METAL_RULES = ("ceiling_mg_kg", "lifetime_kg_ha", "yearly_kg_ha", "soil_mg_kg")
-RULE_NAMES = (
-    *("total_n_kg_ha", "dry_t_ha", "dry_years", "slope_percent", "frost_c"),
-    *("organic_n_available_percent", "ammonia_available_percent", "total_n_available_percent"),
-    *("second_year_n_percent", "third_year_n_percent"),
-    *(f"{kind}_setback_m" for kind in SETBACK_KINDS),
-    *(f"{metal.lower()}_{rule}" for metal in METALS for rule in METAL_RULES),
-)
+_METAL_RULES = {
+    "ceiling_mg_kg": "in the cake, mg/kg",
+    "lifetime_kg_ha": "over a field's life, kg/ha",
+    "yearly_kg_ha": "a year, kg/ha",
+    "soil_mg_kg": "in the soil, mg/kg",
+}
+RULE_LABELS = {
+    "total_n_kg_ha": "Most nitrogen a year, kg/ha",
+    "dry_t_ha": "Most dry solids, t/ha",
+    "dry_years": "Years that the cap on solids spans",
+    "slope_percent": "Steepest slope, %",
+    "frost_c": "No spreading below, °C",
+    "organic_n_available_percent": "Organic nitrogen available, %",
+    "ammonia_available_percent": "Ammonia available, %",
+    "total_n_available_percent": "All nitrogen available, at least, %",
+    "second_year_n_percent": "Nitrogen available in the second year, %",
+    "third_year_n_percent": "Nitrogen available in the third year, %",
+    **{f"{kind}_setback_m": f"Setback from {kind}, m" for kind in SETBACK_KINDS},
+    **{
+        f"{metal.lower()}_{rule}": f"Most {metal} {words}"
+        for metal in METALS
+        for rule, words in _METAL_RULES.items()
+    },
+}
+RULE_NAMES = tuple(RULE_LABELS)
 SOURCE = Field("source", "Source", "text", meaning="Where the figures come from.")
 ADDED_METALS = by_metal("{}_kg_ha", "{}", "kg/ha", "Blank assumes today's cake, at the plant with most.")
 

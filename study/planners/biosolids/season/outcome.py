@@ -8,6 +8,7 @@ from dataclasses import replace
 from optimisation.biosolids.front import Front, undominated
 from optimisation.biosolids.problem import Point
 from optimisation.biosolids.season.evaluate import SeasonEvaluation, evaluate_season
+from optimisation.biosolids.season.piles import outlet_only_cost
 from optimisation.biosolids.season.problem import SeasonPlan
 from study.core.details import Comparison
 from study.core.runs import Outcome
@@ -67,6 +68,7 @@ def describe_season(season: Season, front: Front[SeasonPlan]) -> Outcome:
         summary={
             "front": [{key: row[key] for key in (*SUMMARY_KEYS, *_SEASON_KEYS)} for row in rows],
             "cost_per_point": average,
+            "outlet_only_cost": outlet_only_cost(season.problem),
         },
         details=SeasonDetails(
             cheapest=_stored(points[-1].plan),

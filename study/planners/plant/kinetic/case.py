@@ -19,6 +19,7 @@ from study.core.jobs import Job
 from study.planners.plant.influent import read_influent, sewage_of
 from study.planners.plant.problem import annuity, energy_of, limits_of, separators_of
 from study.planners.plant.settings import PlantSettings
+from study.planners.plant.works_settings import BLANK_DIGESTER_EUROS
 
 
 class Period(NamedTuple):
@@ -136,7 +137,10 @@ def _rules(settings: PlantSettings, sewage: Sewage) -> Rules:
 
 
 def _prices(settings: PlantSettings) -> WorksPrices:
+    if (digester := settings.digester_cost_1000_m3) is None:
+        digester = BLANK_DIGESTER_EUROS * settings.price_level * (1 + settings.site_costs / 100)
     return WorksPrices(
+        digester_1000_m3=digester,
         per_euro_of_2023=settings.price_level,
         site_share=settings.site_costs / 100,
         machine_share=settings.machine_share / 100,

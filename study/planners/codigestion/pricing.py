@@ -1,0 +1,60 @@
+"""The prices of a blending problem. Sludge with no price for each m³ is priced by its dry solids."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from optimisation.arrays import Floats, Mask
+from optimisation.codigestion.balance import HandlingPrices
+from optimisation.codigestion.problem import Prices
+from study.core.arrays import column
+from study.core.schema import Rows
+from study.planners.codigestion.settings import BlendSettings
+
+
+class DrySolids(NamedTuple):
+    """Tonnes for each m³ that is made or fed."""
+
+    raw: Floats
+    digested: Floats
+    """Both by generator."""
+    own_digested: Floats
+    """By digester."""
+
+
+def prices_of(settings: BlendSettings, generators: Rows, industrial: Mask, solids: DrySolids) -> Prices:
+    def price(name: str, where_blank: Floats | float) -> Floats:
+        own = column(generators, name)
+        return np.where(np.isnan(own), where_blank, own)
+
+    avoided = _disposal(settings, settings.avoided_disposal_per_m3, solids.raw)
+    return Prices(
+        haul_per_km=price("haul_cost_per_km", settings.haul_cost_per_km),
+        gate_fee_per_m3=price("gate_fee_per_m3", np.where(industrial, settings.gate_fee_per_m3, 0.0)),
+        avoided_disposal_per_m3=price("avoided_disposal_per_m3", np.where(industrial, 0.0, avoided)),
+        biogas_per_nm3=settings.biogas_value_per_nm3,
+        digestate_per_m3=_disposal(settings, settings.digestate_cost_per_m3, solids.digested),
+        exposure_per_km=settings.exposure_cost_per_km,
+    )
+
+
+def handling_prices(settings: BlendSettings, solids: DrySolids) -> HandlingPrices:
+    return HandlingPrices(
+        dewatering_raw=_dewatering(settings, solids.raw),
+        dewatering_digested=_dewatering(settings, solids.digested),
+        own_digestate=_disposal(settings, settings.digestate_cost_per_m3, solids.own_digested),
+        own_dewatering=_dewatering(settings, solids.own_digested),
+    )
+
+
+def _disposal(settings: BlendSettings, per_m3: float | None, dry_t_m3: Floats) -> Floats:
+    """Dewatering included."""
+    if per_m3 is not None:
+        return np.full(len(dry_t_m3), per_m3)
+    return np.nan_to_num(dry_t_m3) * (settings.dewatering_per_dry_t + settings.disposal_per_dry_t)
+
+
+def _dewatering(settings: BlendSettings, dry_t_m3: Floats) -> Floats:
+    if settings.dewatering_per_m3 is not None:
+        return np.full(len(dry_t_m3), settings.dewatering_per_m3)
+    return np.nan_to_num(dry_t_m3) * settings.dewatering_per_dry_t

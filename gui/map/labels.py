@@ -22,6 +22,8 @@ MOST_LABELS = 150
 """A layer with more features than this in view goes unlabelled until the map is zoomed in."""
 _LONGEST_NAME = 36
 _ID_ONLY_COST = 90
+_PROMINENT_PX = 13
+"""A symbol this large gets larger type, and a label even in a crowd."""
 _SHARES = np.array([0.35, 0.5, 0.2, 0.65, 0.1, 0.8])
 """How far along a line its label may be."""
 _MOST_HIDDEN_CELLS = 10
@@ -109,7 +111,7 @@ def _samples(placed: Placed, viewport: Viewport) -> Floats:
 def _site_label(spaces: Spaces, placed: Placed, centre: Floats) -> Label | None:
     if not spaces.are_inside(centre):
         return None
-    face = font(12 if placed.size >= 13 else 11, bold=True)
+    face = font(12 if placed.size >= _PROMINENT_PX else 11, bold=True)
     lines = placed.feature.label.split("\n")
     text = "\n".join(
         line if len(line) <= _LONGEST_NAME else line[: _LONGEST_NAME - 1] + "…" for line in lines
@@ -123,6 +125,9 @@ def _site_label(spaces: Spaces, placed: Placed, centre: Floats) -> Label | None:
     if (key := placed.feature.key) and (spot is None or spot.cost > _ID_ONLY_COST):
         short = best(key[1], _ID_ONLY_COST)
         text, spot = (key[1], short) if short and (spot is None or short.cost < spot.cost) else (text, spot)
+    if spot is None and placed.size >= _PROMINENT_PX:
+        size = _size_of(text, face)
+        spot = next(spaces.around(centre[None], [0], placed.size / 2, size, may_cross=True), None)
     return Label(text, spot.box, face, INK, leader=spot.leader) if spot else None
 
 

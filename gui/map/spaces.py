@@ -81,10 +81,11 @@ class Spaces:
         radius: float,
         size: Floats,
         most_hidden: float = np.inf,
+        may_cross: bool = False,
     ) -> Iterator[Spot]:
         """Free boxes of this size about the anchors, cheapest first: the nearer and the clearer of lines.
 
-        `most_hidden` is how many cells of line a box may cover.
+        `most_hidden` is how many cells of line a box may cover. With `may_cross`, its leader may pass over symbols.
         """
         edges = (anchors[:, None] + _HEADINGS * (radius + _GAPS + _CELL_PX)[:, None]).reshape(-1, 2)
         centres = edges + np.tile(np.rint(_HEADINGS) * size / 2, (len(anchors), 1))
@@ -106,7 +107,7 @@ class Spaces:
                 if way >= len(_TURNS)
                 else None
             )
-            if leader is None or self._is_clear(leader):
+            if leader is None or may_cross or self._is_clear(leader):
                 yield Spot(costs[at], QRectF(*boxes[at, :2], *size), QPointF(*anchor), leader)
 
     @cached_property

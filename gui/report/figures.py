@@ -92,7 +92,7 @@ class Paper:
         """With its legend, it is no taller than `room`."""
         picture = picture_of(self.study, block.run, block.view)
         assert picture is not None
-        if block.is_overview:
+        if not block.has_inputs:
             names = {layer.name for layer in block.view.map_layers}
             layers = tuple(layer for layer in picture.scene.layers if layer.name in names)
             picture = Picture(replace(picture.scene, layers=layers), picture.projection)
@@ -104,11 +104,8 @@ class Paper:
         )
         frame = QRectF(1, 1, width - 2, height)
         layout = replace(PLAIN_LAYOUT, round_scale=False, grid=self.layout.grid)
-        if block.is_overview:
-            # Drawn back a little, so that the scale bar hides no site.
-            layout = replace(
-                layout, scale=round(1.14 * scale_of(viewport_for(picture, layout, frame.size())))
-            )
+        # Drawn back a little, so that the scale bar hides no site.
+        layout = replace(layout, scale=round(1.14 * scale_of(viewport_for(picture, layout, frame.size()))))
 
         def paint(painter: QPainter) -> None:
             painter.scale(_ZOOM, _ZOOM)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from study.core.views import Chart, Diagram, Figure, MapLayer, Sheet, View, format_value
+from study.core.views import PALE, Chart, Diagram, Figure, MapLayer, Sheet, View, format_value
 
 
 class Saving(NamedTuple):
@@ -40,7 +40,7 @@ class Finding:
     details: Sequence[Sheet] | None = None
     """The appendix's tables, if not the view's."""
     map_layers: Sequence[MapLayer] | None = None
-    """The chapter's map, if not the view's."""
+    """The whole of the chapter's map, in place of the view's layers and the planner's inputs."""
     overview: Sequence[MapLayer] = ()
     """The plan's share of one map of the whole region."""
 
@@ -72,3 +72,17 @@ def excerpt(sheet: Sheet, *columns: str, title: str = "") -> Sheet:
     layer = sheet.layer
     kept = tuple(map(layer.column, columns))
     return Sheet(replace(layer, title=title or layer.title, columns=kept), sheet.rows)
+
+
+def without_unused_sites(layers: Sequence[MapLayer]) -> list[MapLayer]:
+    """Those are pale squares, and on paper they would hide the plan."""
+    return [
+        replace(
+            layer,
+            features=[each for each in layer.features if each.colour != PALE],
+            legend=[item for item in layer.legend if item.colour != PALE],
+        )
+        if layer.symbol == "square" and layer.legend
+        else layer
+        for layer in layers
+    ]

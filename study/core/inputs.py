@@ -129,6 +129,11 @@ class Inputs:
         self.inputs_read[f"layer:{layer.name}"] = table.digest
         return table.rows
 
+    def digest(self, layer: Layer) -> str:
+        """Of its rows, which then count as read."""
+        self.rows(layer)
+        return self._table(layer).digest
+
     def positions(self, layer: Layer) -> Rows:
         """The rows, for work that uses only their `id`, `lon` and `lat`."""
         table = self._table(layer)

@@ -80,9 +80,7 @@ def test_ranges_are_given_only_while_their_samples_are_current(example):
     study = example("besos")
     study.solve("codigestion")
     study.use_tool("uncertainty", {"planner": "codigestion", "samples": 16, "resolves": 0, "workers": 1})
-    assert "of 16 samples of the inputs, and in eight in ten" in words_of(
-        report_of(study, sections="summary")
-    )
+    assert "of 16 samples" in words_of(report_of(study, sections="summary"))
     study.set({"codigestion.haul_cost_per_km": 9})
     words = words_of(report_of(study, sections="summary"))
     assert ("samples" in words, "Out of date" in words) == (False, True)

@@ -56,6 +56,7 @@ def conclude(run: Run, view: View) -> Finding:
             for each in view.sheets
             if each.layer.name != MONTHS.name
         ],
+        map_layers=view.map_layers if is_season else None,
         overview=[_fields(run, shipments)],
     )
 

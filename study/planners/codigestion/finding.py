@@ -1,6 +1,15 @@
 """What a report says of a co-digestion plan."""
 
-from study.core.findings import Finding, Saving, charts_titled, counted, excerpt, money, rounded
+from study.core.findings import (
+    Finding,
+    Saving,
+    charts_titled,
+    counted,
+    excerpt,
+    money,
+    rounded,
+    without_unused_sites,
+)
 from study.core.runs import Run
 from study.core.schema import Rows, join_words
 from study.core.views import BLUE, ORANGE, YELLOW, MapLayer, Sheet, View, feature_of, format_value, site_name
@@ -26,7 +35,7 @@ def conclude(run: Run, view: View) -> Finding:
     biogas = sum(row["biogas_nm3_d"] for row in run.tables[BLENDS.name])
     hauls = ("from", "to", "kind", "m3_d", "trips_per_month", "km")
     return Finding(
-        action=" ".join(filter(None, (_building(run, built), _hauling(flows), _start_up(run)))),
+        action=" ".join(filter(None, (_building(run, built), _hauling(flows), _left(run), _start_up(run)))),
         cost=f"Net of biogas and gate fees, digesting and disposing of the sludge and waste "
         f"{'costs' if net >= 0 else 'earns'} {money(abs(net), run.currency)} a year.",
         against_nothing=_gain(run, bool(built)) if flows else "",
@@ -49,6 +58,7 @@ def conclude(run: Run, view: View) -> Finding:
             for each in view.sheets
             if each.layer != BUILDING
         ],
+        map_layers=without_unused_sites(view.map_layers),
         overview=_overview(run, flows),
     )
 
@@ -80,6 +90,15 @@ def _hauling(flows: Rows) -> str:
         )
     on_site = sum(row["m3_d"] for row in flows if row["km"] == 0)
     return words + (f" Feed {rounded(on_site)}\xa0m³ a day that is already on site." if on_site else "")
+
+
+def _left(run: Run) -> str:
+    """Sludge must go somewhere, so a plan says what becomes of that which it does not take."""
+    left = [row for row in run.tables[DISPATCH.name] if row["kind"] == "sludge" and row["left_m3_d"] > 1e-3]
+    if not left:
+        return ""
+    m3_d = rounded(sum(row["left_m3_d"] for row in left))
+    return f"Dispose of {m3_d}\xa0m³ a day of sludge from {counted(len(left), 'plant')} undigested."
 
 
 def _start_up(run: Run) -> str:

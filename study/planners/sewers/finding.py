@@ -2,21 +2,30 @@
 
 from dataclasses import replace
 
-from study.core.findings import Finding, Saving, charts_titled, counted, excerpt, money, relabelled, rounded
+from study.core.findings import (
+    Finding,
+    Saving,
+    charts_titled,
+    counted,
+    excerpt,
+    money,
+    relabelled,
+    rounded,
+    without_unused_sites,
+)
 from study.core.runs import Run
 from study.core.schema import Row
-from study.core.views import PALE, Chart, Diagram, LegendItem, MapLayer, Sheet, View, format_value
+from study.core.views import Chart, Diagram, LegendItem, MapLayer, Sheet, View, format_value
 from study.planners.sewers import layers
 from study.planners.sewers.charts import oxygen_chart
 from study.planners.sewers.details import PlanDetails
 from study.planners.sewers.long_sections import long_section
-from study.planners.sewers.present import run_name
 from study.planners.sewers.results import BUILT_PLANTS, RIVER_PROFILE, SEWER_COSTS
 from study.planners.sewers.sections import longest_branches
 from study.planners.sewers.settings import SewerSettings
 from study.planners.sewers.stations import assessed, lowest_of, place_of, rivers_of
 
-_MOST_SECTIONS = 3
+_MOST_SECTIONS = 2
 
 
 def conclude(run: Run, view: View) -> Finding:
@@ -42,12 +51,12 @@ def conclude(run: Run, view: View) -> Finding:
         f"at {format_value(settings.discount_rate)}% a year.",
         objective_span=span,
         figures=relabelled(view.figures, {"Cost": f"Cost {span}"}),
-        charts=[*_oxygen_charts(run, view, plants[0]), *_sections(run, view)],
+        charts=[*_oxygen_charts(run, plants[0]), *_sections(run, view)],
         sheets=[
             excerpt(Sheet(BUILT_PLANTS, plants), *plant_columns, title="Plants, the largest first"),
             Sheet(costs, run.tables[SEWER_COSTS.name]),
         ],
-        map_layers=_without_unused_sites(view),
+        map_layers=without_unused_sites(view.map_layers),
         overview=_overview(view),
     )
 
@@ -96,27 +105,10 @@ def _river(run: Run, settings: SewerSettings) -> str:
     )
 
 
-def _oxygen_charts(run: Run, view: View, largest: Row) -> list[Chart | Diagram]:
-    """The river on show, and that which takes the largest plant."""
-    charts = charts_titled(view, "Oxygen")
-    if (river := largest.get("river")) and river in rivers_of(run.tables[RIVER_PROFILE.name]):
-        main = oxygen_chart(run, run_name(run), river)
-        charts += [main] * (main.title not in {each.title for each in charts})
-    return charts
-
-
-def _without_unused_sites(view: View) -> list[MapLayer]:
-    """On paper they would hide the towns."""
-    return [
-        replace(
-            layer,
-            features=[each for each in layer.features if each.colour != PALE],
-            legend=[item for item in layer.legend or () if item.colour != PALE],
-        )
-        if layer.name == layers.PLANT_SITES.name
-        else layer
-        for layer in view.map_layers
-    ]
+def _oxygen_charts(run: Run, largest: Row) -> list[Chart]:
+    """The river with the least oxygen, and that which takes the largest plant."""
+    rivers = rivers_of(run.tables[RIVER_PROFILE.name])
+    return [oxygen_chart(run, "DO", river) for river in rivers if river in (rivers[0], largest.get("river"))]
 
 
 def _unchecked(run: Run) -> list[str]:

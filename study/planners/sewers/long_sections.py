@@ -35,8 +35,10 @@ def long_section(run: Run, trunk: Trunk) -> Chart:
         for x, z in section.raster_m
     ]
     if raster:
-        series.append(
-            Series("Raster, as read", [x for x, _ in raster], [z for _, z in raster], colour=_RASTER_COLOUR)
+        # First, so that it lies under the pipe.
+        series.insert(
+            0,
+            Series("Raster, as read", [x for x, _ in raster], [z for _, z in raster], colour=_RASTER_COLOUR),
         )
     title = f"Long section, {first['from']} → {last['to']}"
     return Chart(title, _ALONG, "Level (m)", series, marks=[*_names(run, trunk), *_pumps(run, trunk)])

@@ -38,8 +38,9 @@ class Grid:
 class Map:
     run: Run
     view: View
+    has_inputs: bool = True
+    """Whether the planner's input layers are drawn beneath the view's."""
     is_overview: bool = False
-    """It leaves out the planner's inputs."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,8 @@ from study.core.verdicts import uncapitalised, verdict_of
 from study.reporting.report.subject import Plan
 from study.uncertainty.details import SampleDetails
 
+_USUALLY_PERCENT = 90
+
 
 def certainty_of(plan: Plan) -> str:
     """The solver's verdict and, if there are samples, the range and how often the limits hold."""
@@ -15,8 +17,12 @@ def certainty_of(plan: Plan) -> str:
     if plan.samples is None:
         return verdict
     summary = plan.samples.summary
-    words = f"{verdict} Every limit holds in {_share(summary['within_limits_percent'])} of "
-    words += f"{summary['samples']:,} samples of the inputs"
+    count, held = summary["samples"], summary["within_limits_percent"]
+    words = (
+        f"{verdict} Every limit holds in {'all' if held == 100 else f'{_share(held)} of'} {count:,} samples"
+    )
+    if held < _USUALLY_PERCENT and summary["broken_limits"]:
+        words += f" (“{summary['broken_limits'][0]['limit']}” breaks most)"
     spread = summary["objective_range"]
     if spread["p50"] is None:
         return f"{words}."
@@ -28,16 +34,17 @@ def certainty_of(plan: Plan) -> str:
 
 
 def weak_points_of(plan: Plan) -> str:
-    """The limits that break most often, and the assumed values that matter most."""
+    """The limits that break most often, and the values that matter most."""
     if plan.samples is None:
         return "No current uncertainty run gives a range for this plan."
     summary, words = plan.samples.summary, []
     if broken := summary["broken_limits"][:3]:
         limits = join_words(f"“{row['limit']}” ({_share(row['percent'])} of samples)" for row in broken)
         words.append(f"What breaks most often: {limits}.")
-    if worth := summary["worth_measuring"][:3]:
-        labels = join_words(f"“{row['label']}”" for row in worth)
-        words.append(f"The assumed values most worth replacing: {labels}.")
+    # A published price is no more local than an assumed one, so both are worth confirming.
+    if telling := [row for row in summary["sensitivity"] if row["swing"]][:3]:
+        labels = join_words(f"“{row['label']}”" for row in telling)
+        words.append(f"What moves the result most, and so is worth confirming: {labels}.")
     return " ".join(words)
 
 

@@ -47,8 +47,9 @@ def plan_chapter(subject: Subject, plan: Plan) -> Iterator[Block]:
         yield from caveats
     if view.map_layers:
         shown = [each.options[each.chosen] for each in view.selectors if each.name in ("day", "month")]
-        drawn = replace(view, map_layers=finding.map_layers or view.map_layers)
-        yield Illustration(" · ".join([f"{plan.topic}: map of the plan", *shown]), Map(run, drawn))
+        own = finding.map_layers
+        drawn = Map(run, view) if own is None else Map(run, replace(view, map_layers=own), has_inputs=False)
+        yield Illustration(" · ".join([f"{plan.topic}: map of the plan", *shown]), drawn)
     for sheet in finding.sheets:
         yield from short_grid(sheet, run.currency)
     if finding.periods:

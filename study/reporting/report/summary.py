@@ -171,6 +171,8 @@ def _certainty(subject: Subject, plans: list[Plan]) -> Iterator[Block]:
     fields = [subject.study.declared_setting(key) for key in catalogue.SETTINGS if key in read]
     assumed = sum(field.source == ASSUMED and read[field.name] == field.default for field in fields)
     words = f"{assumed} of the {len(fields)} settings used are assumed, with no source." if assumed else ""
+    if any(plan.samples for plan in plans):
+        words += " The samples vary prices and loads over ranges that are nearly all assumed."
     if unsampled := [plan.topic.lower() for plan in plans if plan.samples is None]:
         which = "" if len(unsampled) == len(plans) else f" for {join_words(unsampled, 'or')}"
         words += (
@@ -203,5 +205,5 @@ def _overview(subject: Subject) -> Illustration | None:
     # Digesters and sludge are at the plants, and would be hidden under them.
     layers.sort(key=lambda layer: layer.name not in ("digesters", "sludge_sources"))
     note = StudySettings(subject.study.settings).map_note or ""
-    whole = Map(subject.plans[0].run, View(map_layers=layers), is_overview=True)
+    whole = Map(subject.plans[0].run, View(map_layers=layers), has_inputs=False, is_overview=True)
     return Illustration(f"What is built and hauled. {note}".strip(), whole) if layers else None

@@ -98,7 +98,7 @@ def scope_notes(season: Season) -> list[str]:
     if count := np.isnan(land.soil_mg_kg[:, np.isfinite(rules.soil_mg_kg)]).any(axis=1).sum():
         unchecked.append(f"the soil's metals in {count:,} fields")
     notes = [
-        f"The {season.book.name} rules are a planning aid, not legal advice.",
+        f"The {season.book.name.upper()} rules are a planning aid, not legal advice.",
         f"Not checked: {join_words(unchecked)}.",
     ]
     if rules.dry_years > 1 and np.isfinite(rules.dry_t_ha):

@@ -85,7 +85,7 @@ class Spaces:
     ) -> Iterator[Spot]:
         """Free boxes of this size about the anchors, cheapest first: the nearer and the clearer of lines.
 
-        `most_hidden` is how many cells of line a box may cover. With `may_cross`, its leader may pass over symbols.
+        `most_hidden` is how many cells of line a box may cover. With `may_cross`, leaders may cross symbols.
         """
         edges = (anchors[:, None] + _HEADINGS * (radius + _GAPS + _CELL_PX)[:, None]).reshape(-1, 2)
         centres = edges + np.tile(np.rint(_HEADINGS) * size / 2, (len(anchors), 1))

@@ -2,15 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from study.core.views import PALE, Chart, Diagram, Figure, MapLayer, Sheet, View, format_value
-
-
-class Saving(NamedTuple):
-    instead: str
-    """What doing nothing means, as a phrase to follow "with"."""
-    per_year: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +17,6 @@ class Finding:
     cost: str = ""
     against_nothing: str = ""
     """Blank where doing nothing has no price."""
-    saving: Saving | None = None
     effect: str = ""
     """What else the plan achieves, such as the river's oxygen."""
     unchecked: Sequence[str] = ()

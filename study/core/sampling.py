@@ -128,7 +128,8 @@ def _of_setting(inputs: Inputs, given: Range, field: Field) -> Iterator[Variable
         low, high = _ends(given, value)
         label = f"{field.group}: {field.label}" if field.group else field.label
         declared = inputs.declared_setting(given.input)
-        is_assumed = declared.source == ASSUMED and value == declared.default
+        # A published price is of another place, so that it holds here is assumed too.
+        is_assumed = (declared.source == ASSUMED or declared.is_money) and value == declared.default
         yield Variable(
             given.input, field, label, value, low, high, given.distribution, given.source, is_assumed
         )

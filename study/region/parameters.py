@@ -65,5 +65,13 @@ class DigestateParameters(Settings):
 
 
 class SummaryParameters(Settings):
-    plant_kwh_per_m3 = _assumed("Electricity at other plants", "kWh/m³", 0.5, "Those not designed.", 100)
+    plant_kwh_per_m3 = number(
+        "Electricity at other plants",
+        "kWh/m³",
+        "Those not designed.",
+        0.31,
+        "plant design's water line, for 80,000 PE",
+        positive=True,
+        maximum=100,
+    )
     point = integer("Biosolids point", "", "Of its front. Blank is the cheapest.", minimum=1)

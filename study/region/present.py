@@ -33,16 +33,19 @@ def present(run: Run, focus: Focus) -> View:
     figures = [Figure(each.label, rows[-1][each.name], each.unit_in(run.currency)) for each in MEASURES]
     if investment := rows[-1].get(INVESTMENT.name):
         figures.insert(0, Figure(INVESTMENT.label, investment, run.currency))
+    if savings := run.summary.get("savings"):
+        saved = sum(row["per_year"] for row in savings)
+        figures.append(Figure("Saved against doing nothing", saved, f"{run.currency}/year"))
     charts: list[Chart | Diagram] = [_chart(rows[:-1], each, run.currency) for each in MEASURES[:3]]
     return View(
         figures=[*figures, Figure("Lowest DO", run.summary["min_do_mg_l"], "mg/L")],
         charts=[charts[0], *([_solids(solids)] if solids else []), *charts[1:]],
         sheets=[Sheet(TOTALS, rows), Sheet(SOLIDS, solids)],
         notes=[
-            "Costs are net of biogas and gate fees.",
+            "Costs are net of biogas and gate fees. Cake stores are priced by the year, and not as building.",
             "CO₂e covers electricity, trucks, composting, spreading and a simulated plant's N₂O and CH₄; "
             "not building, landfill or incineration, nor the other plants' gases.",
-            "Electricity at plants that were not designed is assumed.",
+            "Plants that were not designed are priced by cost laws, with one rate of electricity for all.",
         ],
     )
 

@@ -16,8 +16,8 @@ def write_checklist(state: State, towns: Towns, why_no_sewers: str) -> list[str]
         "Enter any that exist, with their spare capacity.",
         _industries(state),
         _fields(state),
-        "Prices and standards: none is local. Enter your own, beginning with electricity, haulage, "
-        "disposal and the plant's discharge standard.",
+        "Prices and standards: none is local. Enter your own, beginning with electricity and the disposal "
+        "of cake, in the study's properties, and the plant's discharge standard.",
     ]
 
 
@@ -43,8 +43,8 @@ def _sewers(state: State, why_no_sewers: str) -> Iterator[str]:
         plants = [row for row in state.rows("generators") if row["kind"] == "sludge"]
         yield (
             "Plants: each town is taken to drain to the nearest. Check that each is in use, and its load: "
-            f"{join_words((row['id'] for row in plants), most=6)} in generators. "
-            "The first is designed, as if new."
+            f"{join_words((row['id'] for row in plants), most=6)}, among the generators. "
+            "The first is designed, and all are priced as new."
         )
         return
     mapped = [row["id"] for row in state.rows("plant_sites") if row["basis"].startswith("mapped")]
@@ -56,7 +56,8 @@ def _sewers(state: State, why_no_sewers: str) -> Iterator[str]:
     if state.rows("reaches"):
         yield (
             "Rivers: flows are catchments times an assumed runoff, and no standard binds them. "
-            "Set sewers.runoff_l_s_km2 to your low flow, and sewers.do_min_mg_l to your standard."
+            "Set sewers.runoff_l_s_km2 to your low flow, and sewers.do_min_mg_l to your standard. "
+            "Every plant nitrifies, until sewers.level lets the planner choose."
         )
 
 

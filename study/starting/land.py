@@ -13,6 +13,8 @@ from study.planners.biosolids.settings import BiosolidsSettings
 from study.starting.basis import basis, position
 
 MOST_FIELDS, LEAST_FIELD_HA = 400, 1.0
+_FIELD_M2_A_HEAD = 150
+"""13 kg of dry solids a head each year, at 5 t/ha in three years, with half of the land usable."""
 _LEAST_HAULED_T_D, _HAULED_T_D_A_HEAD = 100, 0.001
 """About a week's cake in a day, as fields are open for only a part of the year."""
 
@@ -38,6 +40,11 @@ def find_fields(farmland: Sequence[Feature]) -> Rows:
         point, marks = shape.point_on_surface(), basis(mapped="outline", assumed="crop, consent")
         rows.append({"id": f"F{number}", **position(point.x, point.y), "geometry": shape, **marks})
     return rows
+
+
+def has_land_for(people: float, fields: Rows) -> bool:
+    """Whether the fields could take these people's digested sludge, year after year."""
+    return sum(area_m2(row["geometry"]) for row in fields) >= _FIELD_M2_A_HEAD * people
 
 
 def season_settings(latitude: float, today: datetime.date) -> dict[str, Any]:

@@ -36,14 +36,14 @@ def find_plants(mapped: Sequence[Place], towns: Rows) -> Rows:
     """
     plants: list[Row] = []
     for place in mapped:
-        row = {"name": place.name or None, **position(place.lon, place.lat), "is_mapped": True}
+        row = {"mapped_name": place.name or None, **position(place.lon, place.lat), "is_mapped": True}
         if not any(is_same_site(row, other) for other in plants):
             plants.append(row)
     plane = LocalProjection.around(positions(towns))
     homes, sites = plane.forward(positions(towns)), plane.forward(positions(plants))
     for town, home in zip(towns, homes, strict=True):
         if np.hypot(*(sites - home).T).min(initial=np.inf) > _FURTHEST_TOWN_M:
-            plants.append({"name": None, **position(town["lon"], town["lat"]), "is_mapped": False})
+            plants.append({"mapped_name": None, **position(town["lon"], town["lat"]), "is_mapped": False})
             sites = np.vstack([sites, home])
     loads = np.bincount(KDTree(sites).query(homes)[1], column(towns, "population"), len(plants))
     beside = [towns[at]["id"] for at in KDTree(homes).query(sites)[1]]
@@ -52,7 +52,8 @@ def find_plants(mapped: Sequence[Place], towns: Rows) -> Rows:
         {
             **plants[at],
             "id": key,
-            "name": plants[at]["name"] or f"{beside[at]} plant",
+            # The map's own names are often only "Sewage works".
+            "name": beside[at],
             "load_pe": float(loads[at]),
         }
         for key, at in zip(free_ids("W", towns), serving, strict=False)
@@ -61,7 +62,13 @@ def find_plants(mapped: Sequence[Place], towns: Rows) -> Rows:
 
 def sludge_generators(plants: Rows) -> Rows:
     return [
-        {**site_of(plant), "kind": "sludge", **_sludge(plant), **_basis(plant, "volume", "composition")}
+        {
+            **site_of(plant),
+            "mapped_name": plant["mapped_name"],
+            "kind": "sludge",
+            **_sludge(plant),
+            **_basis(plant, "volume", "composition"),
+        }
         for plant in plants
     ]
 

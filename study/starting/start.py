@@ -29,7 +29,7 @@ from study.starting import CHECKLIST, StartParameters
 from study.starting.basis import basis, position
 from study.starting.checklist import write_checklist
 from study.starting.industries import find_industries
-from study.starting.land import assumed_hauler, find_fields, season_settings
+from study.starting.land import assumed_hauler, find_fields, has_land_for, season_settings
 from study.starting.plants import candidate_digesters, find_plants, influent_at, sludge_generators
 from study.starting.towns import find_towns
 
@@ -73,9 +73,9 @@ def start_study(
     with TemporaryDirectory() as folder:
         draft = Study.create(Path(folder, "draft.gpkg"))
         draft.journal.change("start", lambda state: state.updated(assets=assets))
-        draft.set(_settings(towns.rows, [extract, *terrain]))
         for layer, rows in _mapped_layers(towns.rows, roads, inventory).items():
             draft.replace(layer, rows)
+        draft.set(_settings(towns.rows, draft.rows("fields"), [extract, *terrain]))
         why_no_sewers = _propose_sewers(draft, control, warnings) if terrain else "There is no terrain."
         _add_sludge(draft, find_plants(roads.plants, towns.rows), has_sewers=not why_no_sewers)
         checklist = write_checklist(draft.state, towns, why_no_sewers)
@@ -86,13 +86,14 @@ def start_study(
     return Study(path), warnings
 
 
-def _settings(towns: Rows, sources: Sequence[Path]) -> dict[str, Any]:
+def _settings(towns: Rows, fields: Rows, sources: Sequence[Path]) -> dict[str, Any]:
     return {
         StudySettings.notes.name: f"Started from {join_words(each.name for each in sources)}. "
         "Map data © OpenStreetMap contributors. "
         "Each layer's basis column says what is mapped, estimated or assumed.",
         # A hamlet or a workshop makes less than a whole cubic metre a day.
         BlendSettings.step_m3.name: 0,
+        BlendSettings.digestate_is_spread.name: has_land_for(sum(row["population"] for row in towns), fields),
         StudySettings.region_samples.name: 100,
         # Designed plants nitrify, and with no river standard nothing else keeps ammonia out of a stream.
         SewerSettings.level.name: "nitrifying",

@@ -97,7 +97,7 @@ def test_the_plan_follows_a_dragged_limit_and_a_price_and_each_is_one_step(user,
     user.qtbot.waitUntil(lambda: user.session.trial is not None, timeout=60_000)
     slider.setSliderDown(False)
     user.wait()
-    assert valley.state.scenarios["Dear"].settings == {"codigestion.biogas_value_per_nm3": 0.46}
+    assert valley.state.scenarios["Dear"].settings == {"codigestion.biogas_value_per_nm3": 0.72}
     assert (valley.state.settings, user.session.run.objective > first.objective) == (before.settings, True)
 
 

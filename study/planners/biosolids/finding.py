@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from optimisation.units import DAYS_PER_YEAR
-from study.core.findings import Finding, Saving, charts_titled, counted, excerpt, money, relabelled, rounded
+from study.core.findings import Finding, charts_titled, counted, excerpt, money, relabelled, rounded
 from study.core.runs import Run
 from study.core.schema import Row, Rows
 from study.core.views import Chart, Diagram, Focus, MapLayer, Sheet, View, feature_of, format_value
 from study.planners.biosolids.results import FIELD_LIMITS
 from study.planners.biosolids.season.layers import RULE_LABELS
+from study.planners.biosolids.season.records import field_loads
 from study.planners.biosolids.season.results import MONTHS, RULES, SEASON_DAYS
 from study.planners.biosolids.settings import BiosolidsSettings
 from study.planners.biosolids.units import SYSTEMS, Units
@@ -34,17 +35,14 @@ def conclude(run: Run, view: View) -> Finding:
     evidence = "Odour by day"
     if is_season:
         evidence = "Cake in store" if point["spread_t"] > point["outlet_t"] else "Cake by month"
-    against_nothing, saving = "", None
+    against_nothing = ""
     if (outlet_only := run.summary.get("outlet_only_cost")) is not None:
         against_nothing = f"Sending it all to {_OUTLET} would cost {money(outlet_only, run.currency)} {span}."
-        saved = outlet_only - point["cost"] + point["exposure_cost"]
-        saving = Saving("no cake spread", saved * DAYS_PER_YEAR / point["days"])
     return Finding(
         action=_action(run, point, shipments, units, span),
         cost=f"Processing and placing the cake costs {paid}.",
         against_nothing=against_nothing,
-        saving=saving,
-        effect=_trade_off(run, point, span),
+        effect=f"{_trade_off(run, point, span)} {_years_ahead(run, point, shipments)}".strip(),
         unchecked=_unchecked(run, view, is_season),
         periods=f"A plan's costs are {span}. In a table or chart by day, they are that day's.",
         objective_span=span,
@@ -91,6 +89,26 @@ def _trade_off(run: Run, point: Row, span: str) -> str:
             f"for {money(front[0]['cost'] - point['cost'], run.currency)} more {span}."
         )
     return words
+
+
+def _years_ahead(run: Run, point: Row, shipments: Rows) -> str:
+    """One season is planned, so a cap that spans several years could leave the next ones short of land."""
+    rules = {row["rule"]: row["value"] for row in run.tables.get(RULES.name, ())}
+    cap_t_ha, years = rules.get("dry_t_ha"), rules.get("dry_years")
+    if not (shipments and cap_t_ha and years and years > 1):
+        return ""
+    mildest = min(row["odour"] for row in shipments)
+    usable_ha = sum(
+        row["spreadable_ha"] or 0
+        for row in field_loads(run.tables, shipments)
+        if row["allowed_dry_t_ha"] and row["threshold"] >= mildest
+    )
+    yearly_t = sum(row["dry_t"] for row in shipments) * DAYS_PER_YEAR / point["days"]
+    return (
+        f"To spread as much every year, at {format_value(cap_t_ha)} dry t/ha in {format_value(years)} years, "
+        f"takes {rounded(yearly_t * years / cap_t_ha)} ha. The fields that accept the mildest cake have "
+        f"{rounded(usable_ha)} ha."
+    )
 
 
 def _unchecked(run: Run, view: View, is_season: bool) -> list[str]:

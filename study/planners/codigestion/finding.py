@@ -2,7 +2,6 @@
 
 from study.core.findings import (
     Finding,
-    Saving,
     charts_titled,
     counted,
     excerpt,
@@ -11,7 +10,7 @@ from study.core.findings import (
     without_unused_sites,
 )
 from study.core.runs import Run
-from study.core.schema import Rows, join_words
+from study.core.schema import Row, Rows, join_words
 from study.core.views import BLUE, ORANGE, YELLOW, MapLayer, Sheet, View, feature_of, format_value, site_name
 from study.planners.codigestion.cards import unbuilt_candidates
 from study.planners.codigestion.results import BALANCES, BLENDS, BUILDING, DISPATCH, FLOWS, MONEY
@@ -39,7 +38,6 @@ def conclude(run: Run, view: View) -> Finding:
         cost=f"Net of biogas and gate fees, digesting and disposing of the sludge and waste "
         f"{'costs' if net >= 0 else 'earns'} {money(abs(net), run.currency)} a year.",
         against_nothing=_gain(run, bool(built)) if flows else "",
-        saving=Saving("nothing delivered to a digester", _cash(run)),
         effect=f"Digestion makes {rounded(biogas)} Nm³ of biogas a day.",
         unchecked=_unchecked(run),
         periods="Tanks and engines are paid once. Other sums are a year's." if built else "",
@@ -66,13 +64,19 @@ def conclude(run: Run, view: View) -> Finding:
 def _building(run: Run, built: Rows) -> str:
     if not built:
         return ""
-    works = []
-    for row in built:
-        parts = [f"a {rounded(row['volume_m3'])}\xa0m³ digester"] * bool(row["volume_m3"])
-        parts += ["an engine"] * bool(row["capacity_nm3_d"])
-        works.append(f"{' with '.join(parts)} at {site_name(BUILDING, row)}")
+    if len(built) > 1 and all(row["volume_m3"] and row["capacity_nm3_d"] for row in built):
+        tanks = (f"{rounded(row['volume_m3'])}\xa0m³ at {site_name(BUILDING, row)}" for row in built)
+        works = f"digesters of {join_words(tanks, most=4)}, each with an engine"
+    else:
+        works = join_words(map(_works_at, built), most=4)
     capital = sum(row["tank_cost"] + row["engine_cost"] for row in built)
-    return f"Build {join_words(works, most=4)}, for {money(capital, run.currency)} paid once."
+    return f"Build {works}, for {money(capital, run.currency)} paid once."
+
+
+def _works_at(row: Row) -> str:
+    parts = [f"a {rounded(row['volume_m3'])}\xa0m³ digester"] * bool(row["volume_m3"])
+    parts += ["an engine"] * bool(row["capacity_nm3_d"])
+    return f"{' with '.join(parts)} at {site_name(BUILDING, row)}"
 
 
 def _hauling(flows: Rows) -> str:
@@ -110,13 +114,13 @@ def _yearly(run: Run, item: str) -> float:
     return float(next(row["per_year"] for row in run.tables[MONEY.name] if row["item"] == item))
 
 
-def _cash(run: Run) -> float:
-    """The price on exposure is no payment."""
+def cash_benefit(run: Run) -> float:
+    """A year's, against delivering nothing. The price on exposure is no payment."""
     return _yearly(run, "Benefit") - _yearly(run, "Social exposure")
 
 
 def _gain(run: Run, builds: bool) -> str:
-    cash, exposure = _cash(run), -_yearly(run, "Social exposure")
+    cash, exposure = cash_benefit(run), -_yearly(run, "Social exposure")
     words = (
         f"Against delivering nothing, co-digestion {'gains' if cash >= 0 else 'loses'} "
         f"{money(abs(cash), run.currency)} a year{', after repaying what is built' if builds else ''}."
@@ -147,8 +151,12 @@ def _overview(run: Run, flows: Rows) -> list[MapLayer]:
     digesters = [feature_of(BLENDS, row, run.currency, label=row["id"]) for row in fed]
     sent = [row for row in run.tables[DISPATCH.name] if row["sent_m3_d"]]
     industries, plants = (
-        [feature_of(DISPATCH, row, run.currency, label="") for row in sent if row["kind"] == kind]
-        for kind in ("industrial", "sludge")
+        [
+            feature_of(DISPATCH, row, run.currency, label=row["id"] * named)
+            for row in sent
+            if row["kind"] == kind
+        ]
+        for kind, named in (("industrial", False), ("sludge", True))
     )
     hauls = [feature_of(FLOWS, row, run.currency) for row in flows]
     return [

@@ -27,13 +27,13 @@ def prices_of(settings: BlendSettings, generators: Rows, industrial: Mask, solid
         own = column(generators, name)
         return np.where(np.isnan(own), where_blank, own)
 
-    avoided = _disposal(settings, settings.avoided_disposal_per_m3, solids.raw)
+    avoided = _raw_sludge(settings, solids.raw)
     return Prices(
         haul_per_km=price("haul_cost_per_km", settings.haul_cost_per_km),
         gate_fee_per_m3=price("gate_fee_per_m3", np.where(industrial, settings.gate_fee_per_m3, 0.0)),
         avoided_disposal_per_m3=price("avoided_disposal_per_m3", np.where(industrial, 0.0, avoided)),
         biogas_per_nm3=settings.biogas_value_per_nm3,
-        digestate_per_m3=_disposal(settings, settings.digestate_cost_per_m3, solids.digested),
+        digestate_per_m3=_digestate(settings, solids.digested),
         exposure_per_km=settings.exposure_cost_per_km,
     )
 
@@ -42,16 +42,23 @@ def handling_prices(settings: BlendSettings, solids: DrySolids) -> HandlingPrice
     return HandlingPrices(
         dewatering_raw=_dewatering(settings, solids.raw),
         dewatering_digested=_dewatering(settings, solids.digested),
-        own_digestate=_disposal(settings, settings.digestate_cost_per_m3, solids.own_digested),
+        own_digestate=_digestate(settings, solids.own_digested),
         own_dewatering=_dewatering(settings, solids.own_digested),
     )
 
 
-def _disposal(settings: BlendSettings, per_m3: float | None, dry_t_m3: Floats) -> Floats:
-    """Dewatering included."""
-    if per_m3 is not None:
-        return np.full(len(dry_t_m3), per_m3)
+def _raw_sludge(settings: BlendSettings, dry_t_m3: Floats) -> Floats:
+    """Dewatering included, as it is in `_digestate`."""
+    if settings.avoided_disposal_per_m3 is not None:
+        return np.full(len(dry_t_m3), settings.avoided_disposal_per_m3)
     return np.nan_to_num(dry_t_m3) * (settings.dewatering_per_dry_t + settings.disposal_per_dry_t)
+
+
+def _digestate(settings: BlendSettings, dry_t_m3: Floats) -> Floats:
+    if settings.digestate_cost_per_m3 is not None:
+        return np.full(len(dry_t_m3), settings.digestate_cost_per_m3)
+    placing = settings.spreading_per_dry_t if settings.digestate_is_spread else settings.disposal_per_dry_t
+    return np.nan_to_num(dry_t_m3) * (settings.dewatering_per_dry_t + placing)
 
 
 def _dewatering(settings: BlendSettings, dry_t_m3: Floats) -> Floats:

@@ -16,6 +16,7 @@ UNCERTAINTY = Uncertainty(
         around(BlendSettings.gate_fee_per_m3, 60),
         around(BlendSettings.dewatering_per_dry_t, 40),
         around(BlendSettings.disposal_per_dry_t, 50),
+        around(BlendSettings.spreading_per_dry_t, 50, 100),
         around(BlendSettings.avoided_disposal_per_m3, 40),
         around(BlendSettings.digestate_cost_per_m3, 40),
         around(BlendSettings.exposure_cost_per_km, 80),

@@ -124,11 +124,20 @@ class _Prices(Settings, group=PRICES):
     )
     dewatering_per_dry_t = following(StudySettings.dewatering_per_dry_t, "Dewatering", _WHERE_BLANK)
     disposal_per_dry_t = following(StudySettings.disposal_per_dry_t, "Disposal of cake", _WHERE_BLANK)
+    digestate_is_spread = flag(
+        "Digestate is spread", "Otherwise it costs as much to dispose of as raw sludge does.", True
+    )
+    spreading_per_dry_t = number(
+        "Spreading of cake",
+        "¤/dry t",
+        "For digestate that has no price for each m³.",
+        *published(97, "€", 2012, f"{REMY}'s price for disposal"),
+    )
     avoided_disposal_per_m3 = number(
         "Avoided disposal", "¤/m³", f"For sludge with no cost of its own. {_BY_SOLIDS}"
     )
     digestate_cost_per_m3 = number(
-        "Digestate", "¤/m³", f"Dewatering and disposal, for each m³ taken in. {_BY_SOLIDS}"
+        "Digestate", "¤/m³", f"Dewatering and placing it, for each m³ taken in. {_BY_SOLIDS}"
     )
     dewatering_per_m3 = number(
         "Of which dewatering",

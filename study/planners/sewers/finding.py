@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from study.core.findings import (
     Finding,
-    Saving,
     charts_titled,
     counted,
     excerpt,
@@ -36,15 +35,11 @@ def conclude(run: Run, view: View) -> Finding:
     item, total, yearly = SEWER_COSTS.columns
     costs = replace(SEWER_COSTS, columns=(item, replace(total, label=f"Discounted cost {span}"), yearly))
     cost, cost_per_year = (money(summary[name], run.currency) for name in ("cost", "cost_per_year"))
-    own_plants = summary.get("own_plants_cost_per_year")
     return Finding(
         action=_action(run, plants),
         cost=f"Building and running the sewers, pumps and plants costs {cost} {span}, discounted, "
         f"or {cost_per_year} a year.",
         against_nothing=_against_own_plants(run),
-        saving=None
-        if own_plants is None
-        else Saving("a plant in every town", own_plants - summary["cost_per_year"]),
         effect=_river(run, settings),
         unchecked=_unchecked(run),
         periods=f"Building is paid once. A discounted cost is building and running {span}, "
@@ -84,7 +79,7 @@ def _against_own_plants(run: Run) -> str:
         return ""
     return (
         f"A plant in every town, with no sewer between them, would cost {money(alone, run.currency)} a year, "
-        "before outfalls and whatever it did to the rivers."
+        "if each had a site, and before outfalls and any harm to the rivers."
     )
 
 

@@ -11,7 +11,7 @@ from study.uncertainty.details import SampleDetails
 _USUALLY_PERCENT = 90
 
 
-def certainty_of(plan: Plan) -> str:
+def certainty_of(plan: Plan, names_breach: bool = True) -> str:
     """The solver's verdict and, if there are samples, the range and how often the limits hold."""
     verdict = f"{verdict_of(plan.run)}."
     if plan.samples is None:
@@ -21,7 +21,7 @@ def certainty_of(plan: Plan) -> str:
     words = (
         f"{verdict} Every limit holds in {'all' if held == 100 else f'{_share(held)} of'} {count:,} samples"
     )
-    if held < _USUALLY_PERCENT and summary["broken_limits"]:
+    if names_breach and held < _USUALLY_PERCENT and summary["broken_limits"]:
         words += f" (“{summary['broken_limits'][0]['limit']}” breaks most)"
     spread = summary["objective_range"]
     if spread["p50"] is None:

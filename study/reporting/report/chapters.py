@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from study.core.findings import counted
 from study.core.runs import Run
 from study.core.views import Chart, Diagram, View
 from study.reporting.presenting import view_of
@@ -23,7 +24,8 @@ _OWN_SLUDGE_LINE = (
 _COUNTED_ONCE = (
     "Where two plans price the same thing, only the more detailed one counts: a designed plant replaces "
     "any estimate of it, and sludge or digestate that is handed on is priced by the plan that takes it. "
-    "So a part can differ from the sum in its own chapter. The price on the trucks' nuisance is left out."
+    "So a part, and its saving, can differ from those in its own chapter. "
+    "The price on the trucks' nuisance is left out."
 )
 
 
@@ -40,16 +42,19 @@ def plan_chapter(subject: Subject, plan: Plan) -> Iterator[Block]:
             finding.effect,
         )
         yield Paragraph(" ".join(filter(None, words)))
-        yield Paragraph(f"{certainty_of(plan)} {weak_points_of(plan)}", "alert" if run.is_doubtful else "")
+        yield Paragraph(
+            f"{certainty_of(plan, names_breach=False)} {weak_points_of(plan)}",
+            "alert" if run.is_doubtful else "",
+        )
     yield from figures_across(finding.figures)
-    if caveats := list(caveats_of(run, view)):
-        yield Heading("To bear in mind", 3)
-        yield from caveats
     if view.map_layers:
         shown = [each.options[each.chosen] for each in view.selectors if each.name in ("day", "month")]
         own = finding.map_layers
         drawn = Map(run, view) if own is None else Map(run, replace(view, map_layers=own), has_inputs=False)
         yield Illustration(" · ".join([f"{plan.topic}: map of the plan", *shown]), drawn)
+    if caveats := list(caveats_of(run, view)):
+        yield Heading("To bear in mind", 3)
+        yield from caveats
     for sheet in finding.sheets:
         yield from short_grid(sheet, run.currency)
     if finding.periods:
@@ -72,8 +77,9 @@ def illustrations(charts: Sequence[Chart | Diagram]) -> Iterator[Block]:
 
 def caveats_of(run: Run, view: View) -> Iterator[Block]:
     """A paragraph for the message and for each warning, and one for all the notes."""
-    warnings, more = run.warnings[:_MOST_WARNINGS], len(run.warnings) - _MOST_WARNINGS
+    # The first are the routes', about single sites, and the last are about the plan as a whole.
+    warnings, more = run.warnings[-_MOST_WARNINGS:], len(run.warnings) - _MOST_WARNINGS
     notes = view.notes_besides(warnings)
-    notes += [f"The exported workbook lists {more:,} more warnings."] * (more > 0)
+    notes += [f"The exported workbook lists {counted(more, 'more warning')}."] * (more > 0)
     texts = (run.message, *warnings, " ".join(notes))
     return (Paragraph(re.sub("`(.*?)`", r"“\1”", in_labels(text, run.planner))) for text in texts if text)

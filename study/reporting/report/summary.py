@@ -11,7 +11,7 @@ from study.core.schema import ASSUMED, join_words
 from study.core.state import State
 from study.core.study_settings import YEAR_KEY, StudySettings
 from study.core.verdicts import uncapitalised
-from study.core.views import View, site_name
+from study.core.views import MapLayer, View, site_name
 from study.region import TO_INFLUENT
 from study.region.handing import plant_of_influent
 from study.reporting.report.blocks import Beside, Block, Heading, Illustration, Map, Paragraph
@@ -59,6 +59,10 @@ def action_of(subject: Subject, plan: Plan) -> str:
         return words
     if hands_on_sludge(subject, plan):
         words = f"{finding.action} Its sludge goes to co-digestion."
+    parts = subject.totals.summary["parts"] if subject.totals else ()
+    names = {row["part"] for row in parts}
+    if "Other plants" in names and "Sewers and pumps" not in names:
+        words += " The other plants are priced by their size, and not designed."
     site = _designed_site(subject.study.state)
     return f"At {site}, {uncapitalised(words)}" if site else words
 
@@ -130,28 +134,26 @@ def _costs(subject: Subject, plans: list[Plan]) -> Iterator[Block]:
 
 
 def _doing_nothing(totals: Run | None, plans: list[Plan]) -> str:
-    """Each saving is against undoing one decision, and the total prices nothing twice, so they add up."""
-    savings = {plan.topic.lower(): saving for plan in plans if (saving := plan.finding.saving)}
-    if totals and savings:
-        saved, currency = sum(each.per_year for each in savings.values()), totals.currency
-        parts = (f"{topic} {money(each.per_year, currency)}" for topic, each in savings.items())
-        unpriced = ["sewers"] * any(
-            plan.run.planner == "sewers" and not plan.finding.saving for plan in plans
+    """The plans that the regional summary finds a saving for are taken together, and the rest one by one."""
+    sentences, singly = [], {plan.run.planner: plan for plan in plans}
+    if totals and (savings := totals.summary.get("savings")):
+        saved, currency = sum(row["per_year"] for row in savings), totals.currency
+        parts = [
+            f"{singly.pop(row['planner']).topic.lower()} {money(row['per_year'], currency)}"
+            for row in savings
+        ]
+        sentences.append(
+            f"With {join_words(row['instead'] for row in savings)}, the region would pay about "
+            f"{money(totals.summary['cost_per_year'] + saved, currency)} a year. So the plans save "
+            f"{money(saved, currency)} a year{f': {join_words(parts)}' * (len(parts) > 1)}."
         )
-        words = (
-            f"With {join_words(each.instead for each in savings.values())}, the region would pay about "
-            f"{money(totals.summary['cost_per_year'] + saved, currency)} a year. So the plans "
-            f"{'save' if saved >= 0 else 'add'} {money(abs(saved), currency)} a year. "
-            f"The yearly saving by part: {join_words(parts)}."
+        singly.pop("plant", None)  # The sewage must be treated either way, so it is in both sums.
+    sentences += [plan.finding.against_nothing for plan in singly.values() if plan.finding.against_nothing]
+    if unpriced := [plan.topic.lower() for plan in singly.values() if not plan.finding.against_nothing]:
+        sentences.append(
+            f"Doing nothing was not priced for {join_words(unpriced, 'or')}, so no saving is claimed there."
         )
-    else:
-        words = " ".join(plan.finding.against_nothing for plan in plans if plan.finding.against_nothing)
-        unpriced = [plan.topic.lower() for plan in plans if not plan.finding.against_nothing]
-    if unpriced:
-        words += (
-            f" Doing nothing was not priced for {join_words(unpriced, 'or')}, so no saving is claimed there."
-        )
-    return words.strip()
+    return " ".join(sentences)
 
 
 def _price_basis(subject: Subject, plans: list[Plan]) -> Iterator[str]:
@@ -171,8 +173,8 @@ def _certainty(subject: Subject, plans: list[Plan]) -> Iterator[Block]:
     fields = [subject.study.declared_setting(key) for key in catalogue.SETTINGS if key in read]
     assumed = sum(field.source == ASSUMED and read[field.name] == field.default for field in fields)
     words = f"{assumed} of the {len(fields)} settings used are assumed, with no source." if assumed else ""
-    if any(plan.samples for plan in plans):
-        words += " The samples vary prices and loads over ranges that are nearly all assumed."
+    if assumed and any(plan.samples for plan in plans):
+        words += " So are nearly all the ranges that were sampled."
     if unsampled := [plan.topic.lower() for plan in plans if plan.samples is None]:
         which = "" if len(unsampled) == len(plans) else f" for {join_words(unsampled, 'or')}"
         words += (
@@ -202,8 +204,14 @@ def _overview(subject: Subject) -> Illustration | None:
         for layer in plan.finding.overview
         if (placed := [each for each in layer.features if each.shape is not None])
     ]
+    if any(layer.name == "plant_sites" for layer in layers):
+        layers = [_unlabelled(layer) if layer.name == "sludge_sources" else layer for layer in layers]
     # Digesters and sludge are at the plants, and would be hidden under them.
     layers.sort(key=lambda layer: layer.name not in ("digesters", "sludge_sources"))
     note = StudySettings(subject.study.settings).map_note or ""
     whole = Map(subject.plans[0].run, View(map_layers=layers), has_inputs=False, is_overview=True)
     return Illustration(f"What is built and hauled. {note}".strip(), whole) if layers else None
+
+
+def _unlabelled(layer: MapLayer) -> MapLayer:
+    return replace(layer, features=[replace(each, label="") for each in layer.features])

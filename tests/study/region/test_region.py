@@ -1,8 +1,10 @@
 import pytest
 
-from outfall import InputError, Study
+from outfall import Control, InputError, Study
 from study import editing
+from study.core.inputs import Variation
 from study.core.origins import origins_of
+from study.uncertainty.trials import Trial, assess
 
 PLANNERS = ("sewers", "plant", "codigestion", "biosolids")
 
@@ -85,11 +87,38 @@ def test_no_cost_is_counted_twice(region):
     priced_again = (
         designed_site(region)["cost_per_year"]
         + plant.summary["costs_by_line"]["sludge"]
-        - opex["dewatering_after_digestion"]
+        + 0.27 * (sewers.summary["plant_cost_per_year"] - designed_site(region)["cost_per_year"])
         - opex["digested_sludge"]
     )
     assert priced_again > 0
     assert region.runs[-1].summary["cost_per_year"] == pytest.approx(each_alone - priced_again)
+
+
+def test_the_designed_plant_has_about_one_price(region):
+    assert region.latest_plan("plant").objective == pytest.approx(
+        designed_site(region)["cost_per_year"], rel=0.25
+    )
+
+
+def test_doing_nothing_is_the_total_of_a_region_that_does_nothing(region):
+    planned = region.runs[-1].summary
+    # The valley's towns have too few sites for a plant each, so its sewers claim no saving.
+    assert [row["planner"] for row in planned["savings"]] == ["codigestion", "biosolids"]
+    region.set({"codigestion.fixed_flows_only": True})
+    region.replace("fields", [region.rows("fields")[0] | {"capacity_t": 0}])
+    idle = region.plan_region().summary
+    saved = sum(row["per_year"] for row in planned["savings"])
+    assert idle["cost_per_year"] == pytest.approx(planned["cost_per_year"] + saved, rel=1e-3)
+
+
+def test_what_is_built_once_is_the_cost_less_upkeep_and_energy(region):
+    built = region.latest_plan("sewers").summary["network_investment"]
+    trial = Trial(region.inputs(), region.latest_plan("sewers"))
+    free = dict.fromkeys(("sewers.sewer_upkeep", "sewers.pump_upkeep"), 0.0)
+    cost = assess(trial, Variation(free), Control()).objective
+    energy = 0.1734 * 25.7298 * trial.plan.summary["pumping_kwh_per_year"]
+    # The pipes are sized again, and may differ a little.
+    assert built == pytest.approx(cost - trial.plan.summary["plant_cost"] - energy, rel=0.005)
 
 
 def test_the_designed_plant_gets_its_sites_load_and_gives_the_river_its_effluent(region):

@@ -52,7 +52,7 @@ def test_without_terrain_the_sewers_are_skipped_and_the_rest_go_on(tmp_path, out
         row["confirm"] for row in outfall("show", path, "checklist", "--json").json
     ]
     study = Study(path)
-    study.set({"biosolids.points": 2})
+    study.set({"biosolids.points": 2, "study.region_samples": 10})
     summary = study.plan_region()
     assert list(summary.summary["skipped"]) == ["sewers"]
     assert len(summary.warnings) == 1
@@ -60,7 +60,12 @@ def test_without_terrain_the_sewers_are_skipped_and_the_rest_go_on(tmp_path, out
     assert set(summary.summary["runs"]) == {"plant", "codigestion", "biosolids"}
     works = study.rows("generators")[0]
     designed = study.latest_plan("plant").summary["averages"]["raw_sludge"]
-    assert (works["name"], works["volume_m3_d"]) == ("Ashby works", pytest.approx(designed["flow_m3_d"]))
+    assert (works["name"], works["volume_m3_d"]) == ("Ashby", pytest.approx(designed["flow_m3_d"]))
+    assert works["mapped_name"] == "Ashby works"
+    sampled = [run.planner for run in study.runs if run.kind == "uncertainty"]
+    assert sampled == ["plant", "codigestion", "biosolids"]
+    study.plan_region()
+    assert sum(run.kind == "uncertainty" for run in study.runs) == 3
 
     for layer in ("digesters", "fields"):
         study.replace(layer, [])
@@ -72,13 +77,33 @@ def test_without_terrain_the_sewers_are_skipped_and_the_rest_go_on(tmp_path, out
     )
 
 
+def test_without_terrain_every_plant_is_in_the_total(tmp_path):
+    study, _ = start_study(tmp_path / "s.gpkg", countryside(tmp_path))
+    study.set({"study.region_samples": None})
+    study.replace("fields", [])
+    # 20 m³ a day at 3% solids is the sludge of 10,000 PE.
+    study.replace(
+        "generators",
+        [*study.rows("generators"), study.rows("generators")[0] | {"id": "W9", "volume_m3_d": 20}],
+    )
+    parts = {row["part"]: row for row in study.plan_region().summary["parts"]}
+    water_line = (1 - 0.27) * 1.04
+    assert (parts["Other plants"]["investment"], parts["Other plants"]["cost"]) == pytest.approx(
+        (water_line * 6281 * 1e4**0.6885, water_line * (6281 * 1e4**0.6885 / 25.7298 + 341 * 1e4**0.7593)),
+        rel=1e-5,
+    )
+    assert study.settings["codigestion.digestate_is_spread"] is False
+
+
 def test_terrain_can_be_added_later(tmp_path):
     study, _ = start_study(tmp_path / "s.gpkg", countryside(tmp_path))
     study.replace("fields", [])
     study.solve("plant")
     study.use_tool("plant-to-generators")
     study.use_tool("propose-region", {"raster": slope(tmp_path / "ground.tif")})
-    study.set({"sewers.chains": 1, "sewers.effort": 0.01, "sewers.bound_seconds": 0})
+    study.set(
+        {"sewers.chains": 1, "sewers.effort": 0.01, "sewers.bound_seconds": 0, "study.region_samples": None}
+    )
     assert list(study.plan_region().summary["skipped"]) == ["biosolids"]
     built = {row["id"] for row in study.latest_plan("sewers").tables["built_plants"]}
     assert {row["id"] for row in study.rows("generators") if row["kind"] == "sludge"} == built
@@ -86,7 +111,7 @@ def test_terrain_can_be_added_later(tmp_path):
 
 def test_a_candidate_that_is_not_built_is_not_drawn_as_a_digester(tmp_path):
     study, _ = start_study(tmp_path / "s.gpkg", countryside(tmp_path))
-    study.set({"codigestion.tank_cost_1000_m3": 1e9})
+    study.set({"codigestion.tank_cost_1000_m3": 1e9, "study.region_samples": None})
     view = view_of(study.solve("codigestion"))
     assert [(each.label, each.colour) for each in view.map_layers[0].features] == [("", PALE)]
     assert [(each.label, each.text) for each in view.cards[0].figures] == [("Nothing at", "D1")]

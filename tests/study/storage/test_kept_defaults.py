@@ -49,7 +49,7 @@ def test_a_corrected_default_reaches_new_studies_alone(format_1, study, tmp_path
     release_with(monkeypatch, replace(catalogue.setting(FEE), default=99.0))
     old = Study(format_1)
     assert old.changes_since(old.latest_plan("codigestion")) == []
-    assert [each.settings[FEE] for each in (old, Study(study.path))] == [15, 15]
+    assert [each.settings[FEE] for each in (old, Study(study.path))] == [15, 24.81]
     assert Study.create(tmp_path / "new.gpkg").settings[FEE] == 99
     old.set({FEE: 1})
     old.set({FEE: "default"})

@@ -79,7 +79,7 @@ def build_season(job: Job) -> Season:
     hauls = Hauls(job, HAUL) if has_distances(inputs) else None
     plants, sources = _sources(job, dates, listed, hauls)
     ground = [
-        row | _cropping(field, book, settings)
+        {**row, **_cropping(field, book, settings)}
         for row, field in zip(ground_rows(job, book), fields, strict=True)
     ]
     thresholds = Thresholds(job)

@@ -54,7 +54,7 @@ def test_solids_and_emissions_by_hand(besos):
     c2 = next(row for row in run.tables["dispatch"] if row["id"] == "C2")
     assert (c2["solids_sent_t_d"], c2["solids_left_t_d"]) == pytest.approx((0.16, 0.02))
     truck_km = 365 * 8 / 20 * 14
-    kg = 365 / 0.25 * (79 * left + 33 * (own + delivered)) + truck_km
+    kg = 365 / 0.25 * (79 * left + 33 * (own + delivered)) + 0.94 * truck_km
     totals = run.summary["totals"]
     assert (totals["truck_km_per_year"], totals["co2e_t_per_year"]) == pytest.approx((truck_km, kg / 1000))
 

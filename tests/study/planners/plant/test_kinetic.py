@@ -81,9 +81,9 @@ def test_gases_chemicals_and_the_biogas_credit(town):
         0.016 * 44 / 28 * load(means["influent"], "total_n") * 365e-6
     )
     assert gases["Digester leaks", "CH₄"] == pytest.approx(0.05 * 0.716 * means["methane_nm3_d"] * 0.365)
-    assert costs["biogas"] == pytest.approx(-0.15 * 0.369 * 0.95 * 9.97 * means["methane_nm3_d"] * 365)
+    assert costs["biogas"] == pytest.approx(-0.1734 * 0.369 * 0.95 * 9.97 * means["methane_nm3_d"] * 365)
     assert costs["iron"] == pytest.approx(
-        1.6 * 365 * np.mean([row["iron_kg_d"] for row in run.tables["plant_operation"]])
+        1.669 * 365 * np.mean([row["iron_kg_d"] for row in run.tables["plant_operation"]])
     )
     assert [row["total_p_mg_l"] for row in run.summary["effluent"]] == pytest.approx([1.5, 1.5], rel=0.01)
     assert min(row["digester_days"] for row in run.summary["operation"]) >= 15

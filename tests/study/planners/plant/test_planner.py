@@ -54,9 +54,9 @@ def test_the_valley_gives_what_other_planners_need(example):
         means["effluent"]["flow_m3_d"] + means["cake"]["flow_m3_d"]
     )
     assert 0 < means["cake"]["dry_t_d"] < means["raw_sludge"]["dry_t_d"]
-    assert run.summary["costs"]["disposal"] == pytest.approx(150 * 365 * means["cake"]["dry_t_d"])
+    assert run.summary["costs"]["disposal"] == pytest.approx(484.2 * 365 * means["cake"]["dry_t_d"])
     power = sum(row["per_year"] for row in run.tables["plant_costs"] if row["kwh_per_year"] is not None)
-    assert power == pytest.approx(0.15 * means["kwh_per_year"])
+    assert power == pytest.approx(0.1734 * means["kwh_per_year"])
 
 
 def test_the_papers_design_gives_its_true_sludge_age_and_fails_in_simulation(example):

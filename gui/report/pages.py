@@ -93,7 +93,7 @@ class Pages:
         return QPointF(self.area.left(), self._top - height)
 
     def _add_paragraph(self, block: Paragraph) -> None:
-        introduces = bool(self._held) and not block.lead
+        introduces = any(each.level < 3 for each in self._held) and not block.lead
         corner = self._claim(self._height_of(block), keep_with=_OPENING if introduces else 0)
         indent = LEAD_WIDTH * bool(block.lead)
         if block.lead:

@@ -29,8 +29,9 @@ class Finding:
     charts: Sequence[Chart | Diagram] = ()
     sheets: Sequence[Sheet] = ()
     """With `charts`, the few that bear the finding out. The rest go to the appendix."""
-    details: Sequence[Sheet] | None = None
-    """The appendix's tables, if not the view's."""
+    further_sheets: Sequence[Sheet] | None = None
+    further_charts: Sequence[Chart | Diagram] | None = None
+    """Both for the appendix, if not the view's."""
     map_layers: Sequence[MapLayer] | None = None
     """The whole of the chapter's map, in place of the view's layers and the planner's inputs."""
     overview: Sequence[MapLayer] = ()

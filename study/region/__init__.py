@@ -6,7 +6,7 @@ This is the only package that knows more than one planner. It knows them by thei
 from study.core.planner import Tool, lazy
 from study.core.settings import Settings
 from study.region import parameters
-from study.region.results import SOLIDS, TOTALS
+from study.region.results import OTHER_PLANTS, SOLIDS, TOTALS
 
 _HERE = "study.region"
 
@@ -64,7 +64,7 @@ SUMMARY = Tool(
     lazy(f"{_HERE}.skipping:summarise_with_skipped"),
     parameters.SummaryParameters.fields(),
     lazy(f"{_HERE}.present:present"),
-    (TOTALS, SOLIDS),
+    (TOTALS, OTHER_PLANTS, SOLIDS),
 )
 
 HANDOVERS_TO = {

@@ -17,7 +17,7 @@ from study.core.views import (
     View,
     format_value,
 )
-from study.region.results import INVESTMENT, MEASURES, SOLIDS, TOTALS
+from study.region.results import INVESTMENT, MEASURES, OTHER_PLANTS, SOLIDS, TOTALS
 
 _NAMES = {"Other plants' sludge": "Sludge from plants", "Composted": "Not digested"}
 """The stored names are the 2021 paper's, and stay as they are for scripts."""
@@ -25,7 +25,7 @@ _WIDTH, _HEIGHT, _ACROSS, _DOWN = 150, 44, 270, 62
 
 
 def present(run: Run, focus: Focus) -> View:
-    rows = run.tables[TOTALS.name]
+    rows, others = run.tables[TOTALS.name], run.tables.get(OTHER_PLANTS.name)
     solids = [
         {**row, **{end: _NAMES.get(row[end], row[end]) for end in SOLIDS.key}}
         for row in run.tables[SOLIDS.name]
@@ -40,11 +40,15 @@ def present(run: Run, focus: Focus) -> View:
     return View(
         figures=[*figures, Figure("Lowest DO", run.summary["min_do_mg_l"], "mg/L")],
         charts=[charts[0], *([_solids(solids)] if solids else []), *charts[1:]],
-        sheets=[Sheet(TOTALS, rows), Sheet(SOLIDS, solids)],
+        sheets=[
+            Sheet(TOTALS, rows),
+            *([Sheet(OTHER_PLANTS, others)] if others else []),
+            Sheet(SOLIDS, solids),
+        ],
         notes=[
             "Costs are net of biogas and gate fees. Cake stores are priced by the year, and not as building.",
-            "CO₂e covers electricity, trucks, composting, spreading and a simulated plant's N₂O and CH₄; "
-            "not building, landfill or incineration, nor the other plants' gases.",
+            "CO₂e covers electricity, trucks, digester leaks and a simulated plant's N₂O and CH₄, and takes "
+            "all cake as spread or composted. It leaves out building, and the other plants' gases.",
             "Plants that were not designed are priced by cost laws, with one rate of electricity for all.",
         ],
     )

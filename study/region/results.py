@@ -1,6 +1,6 @@
 """The tables of the regional summary."""
 
-from study.core.schema import Field, Layer
+from study.core.schema import ID, NAME, Field, Layer
 
 MEASURES = (
     Field("cost", "Net cost", unit="¤/year"),
@@ -15,6 +15,11 @@ TOTALS = Layer(
     "Regional totals",
     (Field("part", "Part", "text"), INVESTMENT, *MEASURES),
     key=("part",),
+)
+OTHER_PLANTS = Layer(
+    "regional_plants",
+    "Other plants, by the cost laws",
+    (ID, NAME, Field("load_pe", "Load", unit="PE"), INVESTMENT, MEASURES[0]),
 )
 SOLIDS = Layer(
     "regional_solids",

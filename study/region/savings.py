@@ -18,15 +18,20 @@ def savings_of(region: Region) -> Iterator[Row]:
     if sewers and alone and alone > sewers.summary["cost_per_year"]:
         yield _saving(sewers, "a plant in every town", alone - sewers.summary["cost_per_year"])
     if blend:
-        yield _saving(blend, "nothing delivered to a digester", cash_benefit(blend) - _overlap(region, blend))
+        yield _saving(blend, "nothing delivered to a digester", cash_benefit(blend), _overlap(region, blend))
     if cake and (outlet_only := cake.summary.get("outlet_only_cost")) is not None:
         point = biosolids_point(region, cake)
         saved = outlet_only - point["cost"] + point["exposure_cost"]
         yield _saving(cake, "no cake spread", saved * DAYS_PER_YEAR / point["days"])
 
 
-def _saving(run: Run, instead: str, per_year: float) -> Row:
-    return {"planner": run.planner, "instead": instead, "per_year": per_year}
+def _saving(run: Run, instead: str, alone: float, overlap: float = 0.0) -> Row:
+    return {
+        "planner": run.planner,
+        "instead": instead,
+        "per_year": alone - overlap,
+        "overlap_per_year": overlap,
+    }
 
 
 def _overlap(region: Region, blend: Run) -> float:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from optimisation.units import DAYS_PER_YEAR
 from study.core.jobs import Job
 from study.core.runs import Outcome, Run
-from study.core.schema import Row
+from study.core.schema import Row, Rows
 from study.planners.codigestion.layers import GENERATORS
-from study.planners.sewers.appraisal import PlantCosts, separate_plants
+from study.planners.sewers.appraisal import separate_plants
 from study.planners.sewers.problem import prices_of
 from study.planners.sewers.river_settings import LEVELS
 from study.planners.sewers.settings import SewerSettings
@@ -15,7 +15,7 @@ from study.planners.sewers.treatment import treatment_of
 from study.region import TO_GENERATOR, TO_GENERATORS, TO_INFLUENT
 from study.region.gathering import Region, biosolids_point, gather, placed_share
 from study.region.handing import plant_of_influent
-from study.region.results import MEASURES, SOLIDS, TOTALS
+from study.region.results import MEASURES, OTHER_PLANTS, SOLIDS, TOTALS
 from study.region.savings import savings_of
 from study.region.sewers_plan import load_of_sludge, mean_flow_m3_d
 from study.region.solids import solids_flows
@@ -51,7 +51,8 @@ def summarise(job: Job) -> Outcome:
         tables={
             TOTALS.name: [*parts, {"part": "Total", "investment": investment, **totals}],
             SOLIDS.name: solids,
-        },
+        }
+        | ({OTHER_PLANTS.name: others} if (others := _unsewered_plants(region)) else {}),
     )
 
 
@@ -65,38 +66,45 @@ def _sewers(region: Region, run: Run) -> Iterator[Row]:
         investment=summary.get("network_investment"),
     )
     plants = [row for row in run.tables["built_plants"] if not designed or row["id"] != designed["site"]]
-    yield _plants_by_law(
-        region,
-        "Other plants" if designed else "Plants",
-        PlantCosts(*(sum(row[name] for row in plants) for name in ("build_cost", "cost_per_year"))),
-        flow_m3_d=sum(row["flow_m3_d"] for row in plants),
-        sends_sludge=region.takes_over(TO_GENERATORS.name, "codigestion") is not None,
+    kept = _kept_share(region, sends_sludge=region.takes_over(TO_GENERATORS.name, "codigestion") is not None)
+    cost, investment, flow_m3_d = (
+        sum(row[name] for row in plants) for name in ("cost_per_year", "build_cost", "flow_m3_d")
     )
+    name = "Other plants" if designed else "Plants"
+    yield region.part(name, kept * cost, _electricity_kwh(region, flow_m3_d), investment=kept * investment)
 
 
-def _unsewered_plants(region: Region) -> Iterator[Row]:
+def _unsewered_plants(region: Region) -> Rows:
     """With no sewer plan, the designed plant is one of the sludge generators, and the rest are plants too."""
     inputs = region.job.inputs
-    if "sewers" in region.plans or not (designed := plant_of_influent(inputs.state)):
-        return
-    others = [row for row in inputs.rows(GENERATORS) if row["kind"] == "sludge" and row["id"] != designed]
-    if loads_pe := [load_of_sludge(row) for row in others]:
-        settings = SewerSettings(inputs.settings)
-        level = treatment_of(LEVELS[0] if settings.level == "any" else settings.level, settings)
-        yield _plants_by_law(
-            region,
-            "Other plants",
-            separate_plants(loads_pe, prices_of(inputs), level.cost_factor),
-            flow_m3_d=mean_flow_m3_d(sum(loads_pe), settings),
-            sends_sludge="codigestion" in region.plans,
-        )
+    if (
+        "sewers" in region.plans
+        or "plant" not in region.plans
+        or not (designed := plant_of_influent(inputs.state))
+    ):
+        return []
+    settings, prices, rows = SewerSettings(inputs.settings), prices_of(inputs), []
+    level = treatment_of(LEVELS[0] if settings.level == "any" else settings.level, settings)
+    factor = level.cost_factor * _kept_share(region, sends_sludge="codigestion" in region.plans)
+    for row in inputs.rows(GENERATORS):
+        if row["kind"] == "sludge" and row["id"] != designed:
+            load_pe = load_of_sludge(row)
+            costs = separate_plants([load_pe], prices, factor)
+            rows.append(
+                {"id": row["id"], "name": row["name"], "load_pe": load_pe}
+                | {"investment": costs.investment, "cost": costs.per_year}
+            )
+    return rows
 
 
-def _plants_by_law(region: Region, name: str, costs: PlantCosts, flow_m3_d: float, sends_sludge: bool) -> Row:
-    """The laws are for whole works, so the sludge's share comes off where co-digestion prices it."""
-    kept = 1 - SewerSettings(region.job.inputs.settings).sludge_share / 100 if sends_sludge else 1.0
-    kwh = flow_m3_d * DAYS_PER_YEAR * region.parameters.plant_kwh_per_m3
-    return region.part(name, kept * costs.per_year, kwh, investment=kept * costs.investment)
+def _kept_share(region: Region, sends_sludge: bool) -> float:
+    """The cost laws are for whole works, so the sludge's share comes off where co-digestion prices it."""
+    return 1 - SewerSettings(region.job.inputs.settings).sludge_share / 100 if sends_sludge else 1.0
+
+
+def _electricity_kwh(region: Region, flow_m3_d: float) -> float:
+    """A year's, at plants that were not designed."""
+    return flow_m3_d * DAYS_PER_YEAR * region.parameters.plant_kwh_per_m3
 
 
 def _plant(region: Region, run: Run) -> Iterator[Row]:
@@ -114,7 +122,12 @@ def _plant(region: Region, run: Run) -> Iterator[Row]:
     ]
     co2e_t = sum(row["co2e_t_per_year"] for row in gases)
     yield region.part("Designed plant", cost, kwh, co2e_t, investment=investment)
-    yield from _unsewered_plants(region)
+    if others := _unsewered_plants(region):
+        cost, investment, load_pe = (
+            sum(row[name] for row in others) for name in ("cost", "investment", "load_pe")
+        )
+        flow_m3_d = mean_flow_m3_d(load_pe, SewerSettings(region.job.inputs.settings))
+        yield region.part("Other plants", cost, _electricity_kwh(region, flow_m3_d), investment=investment)
 
 
 def _codigestion(region: Region, run: Run) -> Iterator[Row]:

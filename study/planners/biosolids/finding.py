@@ -1,20 +1,28 @@
 """What a report says of the point of a front that is on show."""
 
+from collections import Counter
 from dataclasses import replace
 
 from optimisation.units import DAYS_PER_YEAR
 from study.core.findings import Finding, charts_titled, counted, excerpt, money, relabelled, rounded
 from study.core.runs import Run
-from study.core.schema import Row, Rows
+from study.core.schema import Field, Layer, Row, Rows
 from study.core.views import Chart, Diagram, Focus, MapLayer, Sheet, View, feature_of, format_value
 from study.planners.biosolids.results import FIELD_LIMITS
 from study.planners.biosolids.season.layers import RULE_LABELS
 from study.planners.biosolids.season.records import field_loads
-from study.planners.biosolids.season.results import MONTHS, RULES, SEASON_DAYS
+from study.planners.biosolids.season.results import FIELD_LOADS, GROUND, MONTHS, RULES, SEASON_DAYS
 from study.planners.biosolids.settings import BiosolidsSettings
 from study.planners.biosolids.units import SYSTEMS, Units
 
 _FIELD_COLOUR = "#6f9a2e"
+_UNUSED = Layer(
+    "unused_fields",
+    "Fields that take no cake",
+    (Field("cause", "Why", "text"), Field("fields", "Fields", "integer")),
+    key=("cause",),
+)
+_ODOUR_CONTROL, _WORTH_SAYING = ("lime", "contractor", "contractor_lime", "centrifuge"), 0.1
 _OUTLET = "landfill or incineration"
 _NOT_CHECKED = "Not checked: "
 
@@ -40,7 +48,7 @@ def conclude(run: Run, view: View) -> Finding:
         against_nothing = f"Sending it all to {_OUTLET} would cost {money(outlet_only, run.currency)} {span}."
     return Finding(
         action=_action(run, point, shipments, units, span),
-        cost=f"Processing and placing the cake costs {paid}.",
+        cost=f"Processing and placing the cake costs {paid}.{_odour_control(run, point)}",
         against_nothing=against_nothing,
         effect=f"{_trade_off(run, point, span)} {_years_ahead(run, point, shipments)}".strip(),
         unchecked=_unchecked(run, view, is_season),
@@ -49,11 +57,7 @@ def conclude(run: Run, view: View) -> Finding:
         figures=relabelled(view.figures, {"Cost": f"Cost {span}"}),
         charts=[_front_chart(run, view, span), *charts_titled(view, evidence)],
         sheets=[_months(view) if is_season else view.sheets[0]],
-        details=[
-            _rules_in_words(each) if each.layer.name == RULES.name else each
-            for each in view.sheets
-            if each.layer.name != MONTHS.name
-        ],
+        further_sheets=_season_sheets(view, shipments) if is_season else None,
         map_layers=view.map_layers if is_season else None,
         overview=[_fields(run, shipments)],
     )
@@ -74,6 +78,14 @@ def _action(run: Run, point: Row, shipments: Rows, units: Units, span: str) -> s
     if store_t := point.get("store_t"):
         words += f" Provide stores for {tonnes(store_t)} in all."
     return words
+
+
+def _odour_control(run: Run, point: Row) -> str:
+    """Said where it is much of the cost, as it rests on the odour model."""
+    spent = sum(point.get(f"{name}_cost") or 0 for name in _ODOUR_CONTROL)
+    if spent < _WORTH_SAYING * point["cost"]:
+        return ""
+    return f" Of the cost, {money(spent, run.currency)} goes on lime and a contractor's centrifuges."
 
 
 def _trade_off(run: Run, point: Row, span: str) -> str:
@@ -132,8 +144,39 @@ def _months(view: View) -> Sheet:
     return excerpt(sheet, *(column.name for column in sheet.layer.columns), title="Month by month")
 
 
-def _rules_in_words(sheet: Sheet) -> Sheet:
-    return Sheet(sheet.layer, [{**row, "rule": RULE_LABELS[row["rule"]]} for row in sheet.rows])
+def _season_sheets(view: View, shipments: Rows) -> list[Sheet]:
+    """The chapter has the months. Fields that take nothing are counted by cause, and not listed."""
+    used, sheets = {row["field"] for row in shipments}, []
+    for sheet in view.sheets:
+        name, rows = sheet.layer.name, sheet.rows
+        if name == FIELD_LOADS.name:
+            sheets.append(_unused_fields([row for row in rows if row["id"] not in used], shipments))
+        if name in (FIELD_LOADS.name, GROUND.name, FIELD_LIMITS.name):
+            title = f"{sheet.layer.title}, where cake is spread"
+            sheets.append(
+                Sheet(replace(sheet.layer, title=title), [row for row in rows if row["id"] in used])
+            )
+        elif name == RULES.name:
+            sheets.append(Sheet(sheet.layer, [{**row, "rule": RULE_LABELS[row["rule"]]} for row in rows]))
+        elif name != MONTHS.name:
+            sheets.append(sheet)
+    return sheets
+
+
+def _unused_fields(loads: Rows, shipments: Rows) -> Sheet:
+    mildest = min((row["odour"] for row in shipments), default=0.0)
+
+    def cause(row: Row) -> str:
+        if row["allowed_dry_t_ha"] == 0:
+            return f"Barred: {row['binding_rule'].lower()}"
+        return (
+            "Too sensitive for this cake"
+            if row["threshold"] < mildest
+            else "Dearer, too small or out of reach"
+        )
+
+    counts = Counter(map(cause, loads))
+    return Sheet(_UNUSED, [{"cause": cause, "fields": count} for cause, count in counts.most_common()])
 
 
 def _fields(run: Run, shipments: Rows) -> MapLayer:

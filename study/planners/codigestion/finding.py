@@ -1,5 +1,7 @@
 """What a report says of a co-digestion plan."""
 
+from collections import defaultdict
+
 from study.core.findings import (
     Finding,
     charts_titled,
@@ -13,7 +15,7 @@ from study.core.runs import Run
 from study.core.schema import Row, Rows, join_words
 from study.core.views import BLUE, ORANGE, YELLOW, MapLayer, Sheet, View, feature_of, format_value, site_name
 from study.planners.codigestion.cards import unbuilt_candidates
-from study.planners.codigestion.results import BALANCES, BLENDS, BUILDING, DISPATCH, FLOWS, MONEY
+from study.planners.codigestion.results import BALANCES, BLENDS, BUILDING, DISPATCH, FEEDSTOCKS, FLOWS, MONEY
 from study.planners.codigestion.settings import BlendSettings
 
 _OTHER_AIMS = {"biogas": "the most biogas", "index": "the papers' index B"}
@@ -29,7 +31,6 @@ def conclude(run: Run, view: View) -> Finding:
         | ({"trips_per_month": None} if row["km"] == 0 else {})
         for row in flows
     ]
-    unbuilt = unbuilt_candidates(run)
     net = run.summary["totals"]["cost_per_year"]
     biogas = sum(row["biogas_nm3_d"] for row in run.tables[BLENDS.name])
     hauls = ("from", "to", "kind", "m3_d", "trips_per_month", "km")
@@ -47,18 +48,26 @@ def conclude(run: Run, view: View) -> Finding:
             Sheet(BUILDING, built),
             excerpt(Sheet(FLOWS, named), *hauls, title="What to haul, the largest first"),
         ],
-        details=[
-            Sheet(each.layer, [row for row in each.rows if row["id"] not in unbuilt])
-            if each.layer in (BLENDS, BALANCES)
-            else Sheet(FLOWS, named)
-            if each.layer == FLOWS
-            else each
-            for each in view.sheets
-            if each.layer != BUILDING
-        ],
+        further_sheets=_further_sheets(run, view, named),
         map_layers=without_unused_sites(view.map_layers),
         overview=_overview(run, flows),
     )
+
+
+def _further_sheets(run: Run, view: View, flows: Rows) -> list[Sheet]:
+    """Without the sites where nothing is built, and with each value that was filled in listed once."""
+    unbuilt, sites = unbuilt_candidates(run), defaultdict(list)
+    for row in run.tables.get(FEEDSTOCKS.name, ()):
+        sites[tuple({**row, "id": None}.items())].append(row["id"])
+    rows = {
+        FLOWS.name: flows,
+        BUILDING.name: [],
+        FEEDSTOCKS.name: [dict(cells) | {"id": join_words(ids, most=4)} for cells, ids in sites.items()],
+    } | {
+        layer.name: [row for row in run.tables[layer.name] if row["id"] not in unbuilt]
+        for layer in (BLENDS, BALANCES)
+    }
+    return [Sheet(each.layer, rows.get(each.layer.name, each.rows)) for each in view.sheets]
 
 
 def _building(run: Run, built: Rows) -> str:

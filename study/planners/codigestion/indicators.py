@@ -163,12 +163,13 @@ def _flow_lines(case: Case, flows_m3_d: Floats) -> list[Line]:
     problem, sent = case.problem, flows_m3_d.sum(axis=1)
     sludge, industrial = sent[~problem.industrial].sum(), sent[problem.industrial].sum()
     available, trips = problem.wastes.m3_d[~problem.industrial].sum(), DAYS_PER_MONTH / problem.load_m3
+    hauled = (flows_m3_d * (problem.km != 0)).sum(axis=1)
     return [
         ("Sludge delivered", sludge, "m³/d"),
         ("Industrial waste delivered", industrial, "m³/d"),
         ("Sludge centralised", 100 * sludge / available if available else np.nan, "%"),
-        ("Sludge journeys", sludge * trips, "a month"),
-        ("Industrial waste journeys", industrial * trips, "a month"),
+        ("Sludge journeys", hauled[~problem.industrial].sum() * trips, "a month"),
+        ("Industrial waste journeys", hauled[problem.industrial].sum() * trips, "a month"),
     ]
 
 

@@ -81,6 +81,10 @@ def _notes(run: Run) -> list[str]:
         notes.append(f"Nothing is sent from {join_words(left_out, most=8)}. “{DISPATCH.title}” says why.")
     if assumed := sum(row["basis"] == "assumed" for row in run.tables.get("feedstocks", ())):
         notes.append(f"{assumed:,} of the wastes' values are assumed. “{FEEDSTOCKS.title}” lists them.")
+    if cold := [row["id"] for row in run.tables["balances"] if (row["heat_surplus_kwh_d"] or 0) < 0]:
+        notes.append(
+            f"The engine's heat does not suffice at {join_words(cold, most=6)}. The rest is not priced."
+        )
     if any(row.get("ph") is not None for row in run.tables["blends"]):
         notes.append("ADM1 knows nothing of foaming, or of inhibition by fats, sulphide or metals.")
     if run.rests_on_assumed(BlendSettings.fields(), PRICES):

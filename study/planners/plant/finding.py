@@ -46,7 +46,8 @@ def conclude(run: Run, view: View) -> Finding:
             excerpt(Sheet(TANKS, tanks), "unit", "volume_m3", "area_m2", "investment", title="Tanks"),
             Sheet(effluent, run.tables[effluent.name]),
         ],
-        details=[
+        further_charts=charts_titled(view, "Checks", "Effluent against"),
+        further_sheets=[
             _streams(each, period_id) if each.layer == STREAMS else each
             for each in view.sheets
             if each.layer not in (TANKS, effluent)

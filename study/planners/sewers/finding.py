@@ -1,5 +1,6 @@
 """What a report says of a sewer plan."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 from study.core.findings import (
@@ -16,13 +17,13 @@ from study.core.runs import Run
 from study.core.schema import Row
 from study.core.views import Chart, Diagram, LegendItem, MapLayer, Sheet, View, format_value
 from study.planners.sewers import layers
-from study.planners.sewers.charts import oxygen_chart
+from study.planners.sewers.charts import oxygen_chart, substances_chart
 from study.planners.sewers.details import PlanDetails
 from study.planners.sewers.long_sections import long_section
-from study.planners.sewers.results import BUILT_PLANTS, RIVER_PROFILE, SEWER_COSTS
+from study.planners.sewers.results import BUILT_PLANTS, RIVER_PROFILE, SEWER_COSTS, SEWERS
 from study.planners.sewers.sections import longest_branches
 from study.planners.sewers.settings import SewerSettings
-from study.planners.sewers.stations import assessed, lowest_of, place_of, rivers_of
+from study.planners.sewers.stations import along, assessed, lowest_of, place_of, rivers_of
 
 _MOST_SECTIONS = 2
 
@@ -51,6 +52,8 @@ def conclude(run: Run, view: View) -> Finding:
             excerpt(Sheet(BUILT_PLANTS, plants), *plant_columns, title="Plants, the largest first"),
             Sheet(costs, run.tables[SEWER_COSTS.name]),
         ],
+        further_sheets=_further_sheets(run, view),
+        further_charts=_substances(run),
         map_layers=without_unused_sites(view.map_layers),
         overview=_overview(view),
     )
@@ -104,6 +107,36 @@ def _oxygen_charts(run: Run, largest: Row) -> list[Chart]:
     """The river with the least oxygen, and that which takes the largest plant."""
     rivers = rivers_of(run.tables[RIVER_PROFILE.name])
     return [oxygen_chart(run, "DO", river) for river in rivers if river in (rivers[0], largest.get("river"))]
+
+
+def _further_sheets(run: Run, view: View) -> list[Sheet]:
+    """The chapter has the costs. Of the rivers, only the water that the plan affects is listed."""
+    sheets = [
+        Sheet(each.layer, assessed(each.rows) or each.rows) if each.layer == RIVER_PROFILE else each
+        for each in view.sheets
+        if each.layer != SEWER_COSTS
+    ]
+    return [_pipe_to_lay(run), *sheets]
+
+
+def _pipe_to_lay(run: Run) -> Sheet:
+    km: dict[tuple[str, float], float] = defaultdict(float)
+    for row in (row for row in run.tables["sewers"] if not row["existing"]):
+        main_km = row["main_km"] or 0.0
+        if main_km:
+            km["Rising main", row["main_diameter_mm"]] += main_km
+        if row["diameter_mm"]:
+            km["Gravity sewer", row["diameter_mm"]] += row["km"] - main_km
+    rows = [{"kind": kind, "diameter_mm": mm, "km": length} for (kind, mm), length in sorted(km.items())]
+    return excerpt(Sheet(SEWERS, rows), "kind", "diameter_mm", "km", title="Pipe to lay")
+
+
+def _substances(run: Run) -> list[Chart]:
+    profile = run.tables[RIVER_PROFILE.name]
+    charts = {river: substances_chart(along(profile, river)) for river in rivers_of(profile)[:1]}
+    return [
+        replace(chart, title=f"{chart.title} along {river or 'the river'}") for river, chart in charts.items()
+    ]
 
 
 def _unchecked(run: Run) -> list[str]:

@@ -163,7 +163,7 @@ def _running(plant: str, factor: float, power: float, source: str) -> tuple[Sett
 
 
 def _trench(term: str) -> tuple[float, str]:
-    return published(TRENCH_LAW[term], "€", 2015, SNIP)
+    return published(TRENCH_LAW[term], "€", 2015, f"{SNIP}, its Swiss prices taken as euros")
 
 
 class _CostLaws(Settings, group="Cost laws"):

@@ -1,8 +1,10 @@
 """What a reader looks up: full results, analyses, the solvers, settings and inputs."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
 from study import catalogue, tools
+from study.core.findings import counted
 from study.core.origins import Origin, origins_of
 from study.core.runs import PLAN, ROUTES
 from study.core.schema import ASSUMED, Field
@@ -16,7 +18,7 @@ from study.reporting.report.grids import figures_across, whole_grids
 from study.reporting.report.subject import Plan
 from study.uncertainty import SENSITIVITY, UNCERTAINTY
 
-_MOST_CHARTS = 4
+_MOST_CHARTS, _MOST_MARKS = 4, 4
 _WORKBOOK = "the run's exported workbook"
 _ABOUT = ("study.title", "study.notes", "study.map_note", "study.currency")
 
@@ -28,11 +30,14 @@ def _results(study: Study, plans: Sequence[Plan]) -> Iterator[Block]:
         shown = "".join(f" The plan shown is point {point} of the front." for point in points)
         if words := (plan.finding.periods + shown).strip():
             yield Paragraph(words, "muted")
-        sheets = plan.view.sheets if plan.finding.details is None else plan.finding.details
+        finding, view = plan.finding, plan.view
+        sheets = view.sheets if finding.further_sheets is None else finding.further_sheets
         yield from whole_grids(sheets, plan.run.currency, digits=3, kept_in=_WORKBOOK)
-        in_chapter = {chart.title.partition(":")[0] for chart in plan.finding.charts}
-        others = [each for each in plan.view.charts if each.title.partition(":")[0] not in in_chapter]
-        yield from illustrations(others[:_MOST_CHARTS])
+        in_chapter = {chart.title.partition(":")[0] for chart in finding.charts}
+        others = [each for each in view.charts if each.title.partition(":")[0] not in in_chapter]
+        yield from illustrations(
+            others[:_MOST_CHARTS] if finding.further_charts is None else finding.further_charts
+        )
 
 
 def _analyses(study: Study, plans: Sequence[Plan]) -> Iterator[Block]:
@@ -73,7 +78,8 @@ def _method(study: Study, plans: Sequence[Plan]) -> Iterator[Block]:
 def _settings(study: Study, plans: Sequence[Plan]) -> Iterator[Block]:
     yield Paragraph(
         "Values marked “assumed” are Outfall's placeholders. They come from no source or site. "
-        "A setting that two plans share is listed under the first."
+        "A setting that two plans share is listed under the first. Published prices were moved to the "
+        "study's price year, and none is local. Outfall's manual gives the sources in full, under “Prices”."
     )
     listed: set[tuple[str, object]] = set()
     for run in (plan.run for plan in plans):
@@ -112,10 +118,18 @@ def _inputs(study: Study, plans: Sequence[Plan]) -> Iterator[Block]:
             for layer in read
         ]
         yield from whole_grids(sheets, run.currency, digits=5, kept_in="the study")
+        yield from (Paragraph(words, "muted") for words in map(_basis_note, sheets) if words)
         titles = {layer.name: layer.title for layer in read}
         for origin in origins_of(study.state):
             if origin.layer in titles:
                 yield Paragraph(f"{titles[origin.layer]}. {_origin_note(study, origin)}", "muted")
+
+
+def _basis_note(sheet: Sheet) -> str:
+    """What a study that was started from open data says of each row, which is no declared column."""
+    counts = Counter(row["basis"] for row in sheet.rows if row.get("basis"))
+    marks = (f"{counted(count, 'row')}, {basis}." for basis, count in counts.most_common(_MOST_MARKS))
+    return " ".join([f"{sheet.layer.title}, at the start.", *marks]) if counts else ""
 
 
 def _origin_note(study: Study, origin: Origin) -> str:

@@ -11,25 +11,29 @@ from study.uncertainty.details import SampleDetails
 _USUALLY_PERCENT = 90
 
 
-def certainty_of(plan: Plan, names_breach: bool = True) -> str:
-    """The solver's verdict and, if there are samples, the range and how often the limits hold."""
+def certainty_of(plan: Plan, is_brief: bool = False) -> str:
+    """The solver's verdict and, if there are samples, how often the limits hold and the result's range.
+
+    A brief one stands alone on the first page, where the plan's own sum is not given to compare a range with.
+    """
     verdict = f"{verdict_of(plan.run)}."
     if plan.samples is None:
         return verdict
-    summary = plan.samples.summary
-    count, held = summary["samples"], summary["within_limits_percent"]
-    words = (
-        f"{verdict} Every limit holds in {'all' if held == 100 else f'{_share(held)} of'} {count:,} samples"
-    )
-    if names_breach and held < _USUALLY_PERCENT and summary["broken_limits"]:
+    summary, nominal = plan.samples.summary, plan.samples.objective
+    count, held, spread = summary["samples"], summary["within_limits_percent"], summary["objective_range"]
+    how_many = "all" if held == 100 else f"{_share(held)} of"
+    words = f"{verdict} Every limit holds in {how_many} {count:,} samples"
+    if is_brief and held < _USUALLY_PERCENT and summary["broken_limits"]:
         words += f" (“{summary['broken_limits'][0]['limit']}” breaks most)"
-    spread = summary["objective_range"]
     if spread["p50"] is None:
         return f"{words}."
     name, _, unit = SampleDetails.of(plan.samples).heading.removesuffix(")").partition(" (")
     unit += f" {plan.finding.objective_span}" if unit == plan.run.currency else ""
     among = " of those that could be worked out" if summary["samples_with_no_objective"] else ""
     ends = f"{rounded(spread['p10'])} to {rounded(spread['p90'])} {unit.replace('/year', ' a year')}"
+    if is_brief and nominal and min(nominal, spread["p10"]) > 0:
+        ends = f"{spread['p10'] / nominal:.0%} to {spread['p90'] / nominal:.0%} of the plan's"
+        name = name.partition(" of ")[0]
     return f"{words}, and in eight in ten{among} the {uncapitalised(name)} is {ends.strip()}."
 
 

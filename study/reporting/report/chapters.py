@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from study.core.findings import counted
+from study.core.findings import counted, money
 from study.core.runs import Run
 from study.core.views import Chart, Diagram, View
 from study.reporting.presenting import view_of
@@ -15,7 +15,7 @@ from study.reporting.report.subject import Plan, Subject
 from study.reporting.report.summary import action_of, hands_on_sludge, total_in_words
 from study.reporting.wording import in_labels
 
-_MOST_WARNINGS = 5
+_MOST_WARNINGS, _NEGLIGIBLE_SHARE = 5, 0.01
 _NO_PRICE = "Doing nothing was not priced, so no saving is claimed."
 _OWN_SLUDGE_LINE = (
     "Those sums, and this chapter's tables and figures, are for a plant that treats its own sludge. "
@@ -39,11 +39,12 @@ def plan_chapter(subject: Subject, plan: Plan) -> Iterator[Block]:
             finding.cost,
             _OWN_SLUDGE_LINE * hands_on_sludge(subject, plan),
             finding.against_nothing or _NO_PRICE,
+            _share_of_saving(subject, plan),
             finding.effect,
         )
         yield Paragraph(" ".join(filter(None, words)))
         yield Paragraph(
-            f"{certainty_of(plan, names_breach=False)} {weak_points_of(plan)}",
+            f"{certainty_of(plan)} {weak_points_of(plan)}",
             "alert" if run.is_doubtful else "",
         )
     yield from figures_across(finding.figures)
@@ -62,11 +63,25 @@ def plan_chapter(subject: Subject, plan: Plan) -> Iterator[Block]:
     yield from illustrations(finding.charts)
 
 
+def _share_of_saving(subject: Subject, plan: Plan) -> str:
+    """For a plan whose own gain overlaps another's."""
+    savings = subject.totals.summary.get("savings", ()) if subject.totals else ()
+    row = next((row for row in savings if row["planner"] == plan.run.planner), None)
+    if not row or abs(row["overlap_per_year"]) <= _NEGLIGIBLE_SHARE * abs(row["per_year"]):
+        return ""
+    return (
+        f"The first page gives the gain as {money(row['per_year'], plan.run.currency)} a year, with the "
+        "digestate at the outlet's price, so that what spreading saves is counted once, under biosolids."
+    )
+
+
 def totals_chapter(totals: Run) -> Iterator[Block]:
     view = view_of(totals)
     yield Paragraph(total_in_words(totals), "finding")
     yield Paragraph(_COUNTED_ONCE)
-    yield from short_grid(view.sheets[0], totals.currency)
+    # The last is the solids', which a figure shows.
+    for sheet in view.sheets[:-1]:
+        yield from short_grid(sheet, totals.currency)
     yield from caveats_of(totals, view)
     yield from illustrations(view.charts[:2])
 

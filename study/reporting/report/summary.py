@@ -160,7 +160,7 @@ def _price_basis(subject: Subject, plans: list[Plan]) -> Iterator[str]:
     years = {plan.run.settings.get(YEAR_KEY) for plan in plans}
     if years != {None}:
         named = join_words(sorted(str(year) for year in years if year))
-        yield f"They are of {named}{', where a plan has a year' * (None in years)}."
+        yield f"Those of {named}{', where a plan has a year' * (None in years)}."
     state = subject.study.state
     if checklist_of(state) and not state.rows("existing_works"):
         yield "All is priced as new, as the map gives no size for works that exist. Reuse would cost less."
@@ -168,7 +168,9 @@ def _price_basis(subject: Subject, plans: list[Plan]) -> Iterator[str]:
 
 def _certainty(subject: Subject, plans: list[Plan]) -> Iterator[Block]:
     for plan in plans:
-        yield Paragraph(certainty_of(plan), "alert" if plan.run.is_doubtful else "", plan.topic)
+        yield Paragraph(
+            certainty_of(plan, is_brief=True), "alert" if plan.run.is_doubtful else "", plan.topic
+        )
     read = {key: value for plan in plans for key, value in plan.run.settings.items() if value is not None}
     fields = [subject.study.declared_setting(key) for key in catalogue.SETTINGS if key in read]
     assumed = sum(field.source == ASSUMED and read[field.name] == field.default for field in fields)

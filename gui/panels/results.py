@@ -19,6 +19,7 @@ from study.core.schema import Field
 from study.core.verdicts import staleness_of, verdict_of
 from study.core.views import Card, Selector, View, format_value
 from study.core.what_if import WhatIf
+from study.region import SUMMARY
 from study.reporting.presenting import provenance_of, title_of
 from study.reporting.wording import changes_in_labels, in_labels
 
@@ -98,6 +99,8 @@ class ResultsStep(Scroller):
         what_ifs, currency = self._commands.what_ifs, self._session.currency
         parts += [PriceView(field, value, currency, what_ifs) for field, value in self._prices()]
         self._cards = [CardView(card, self._session, what_ifs) for card in view.cards[:_MOST_CARDS]]
+        if run.kind == SUMMARY.name:
+            parts.append(button("Export the report…", self._commands.files.export_report, "primary"))
         parts += self._cards
         if len(view.cards) > _MOST_CARDS:
             parts.append(label(f"The tables list all {len(view.cards):,}.", "muted"))

@@ -1,5 +1,6 @@
 """The whole region in one action. Each step is kept as it ends, and what is current is not redone."""
 
+from optimisation.threads import core_count
 from study.core.errors import CancelledError, InputError
 from study.core.inputs import is_current
 from study.core.jobs import Control
@@ -14,6 +15,8 @@ from study.region.skipping import can_place_cake, describe_skipped, reasons_to_s
 from study.uncertainty import UNCERTAINTY, samples_of
 
 MOST_ROUNDS = 4
+_MOST_WORKERS = 4
+"""Each holds a copy of the study, of about 250 MB for a small country."""
 _IN_ORDER = (TO_INFLUENT, TO_RIVER, TO_GENERATORS, TO_GENERATOR, TO_BIOSOLIDS)
 
 
@@ -121,9 +124,10 @@ class _Chain:
         """For the report's ranges. Nothing is solved again, which would take many times as long."""
         if not (count := StudySettings(self._study.inputs().settings).region_samples):
             return
+        workers = _MOST_WORKERS if core_count() > _MOST_WORKERS else None
         for name, plan in self.solved.items():
             if not samples_of(plan, self._study.inputs()):
-                parameters = {"planner": name, "samples": count, "resolves": 0}
+                parameters = {"planner": name, "samples": count, "resolves": 0, "workers": workers}
                 self._study.use_tool(UNCERTAINTY.name, parameters, control=self._control)
             self._stop_if_cancelled()
 

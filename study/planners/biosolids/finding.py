@@ -22,7 +22,7 @@ _UNUSED = Layer(
     (Field("cause", "Why", "text"), Field("fields", "Fields", "integer")),
     key=("cause",),
 )
-_ODOUR_CONTROL, _WORTH_SAYING = ("lime", "contractor", "contractor_lime", "centrifuge"), 0.1
+_ODOUR_CONTROL, _WORTH_SAYING = ("lime", "contractor", "contractor_lime", "centrifuges"), 0.1
 _OUTLET = "landfill or incineration"
 _NOT_CHECKED = "Not checked: "
 
@@ -82,7 +82,7 @@ def _action(run: Run, point: Row, shipments: Rows, units: Units, span: str) -> s
 
 def _odour_control(run: Run, point: Row) -> str:
     """Said where it is much of the cost, as it rests on the odour model."""
-    spent = sum(point.get(f"{name}_cost") or 0 for name in _ODOUR_CONTROL)
+    spent = sum(point[f"{name}_cost"] for name in _ODOUR_CONTROL)
     if spent < _WORTH_SAYING * point["cost"]:
         return ""
     return f" Of the cost, {money(spent, run.currency)} goes on lime and a contractor's centrifuges."

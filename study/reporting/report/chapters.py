@@ -71,7 +71,7 @@ def _share_of_saving(subject: Subject, plan: Plan) -> str:
         return ""
     return (
         f"The first page gives the gain as {money(row['per_year'], plan.run.currency)} a year, with the "
-        "digestate at the outlet's price, so that what spreading saves is counted once, under biosolids."
+        "digestate at the cost of the biosolids plan's outlet, so that no saving is counted twice."
     )
 
 

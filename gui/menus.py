@@ -52,7 +52,7 @@ class StudyActions(QObject):
         self.file: Entries = [
             make("&Save", partial(files.announce, "Every change is saved as it is made."), "Ctrl+S"),
             make("Save a &copy…", files.save_copy, "Ctrl+Shift+S"),
-            make("Study &properties…", edits.describe_study),
+            make("St&udy properties…", edits.describe_study),
             SEPARATOR,
             import_layer,
             make("Import an OSM e&xtract…", files.import_roads),
@@ -61,7 +61,7 @@ class StudyActions(QObject):
             make("Add a &background image…", files.add_background),
             SEPARATOR,
             export_map,
-            make("Export a rep&ort…", files.export_report, "Ctrl+R"),
+            make("Export a re&port…", files.export_report, "Ctrl+R"),
             make("Export &tables…", files.export_results, "Ctrl+Shift+E"),
         ]
         self.edit: Entries = [

@@ -158,7 +158,7 @@ class MainWindow(QMainWindow):
             for title in ("File", "Edit", "View", "Plan", "Help")
         }
         file = menus["File"]
-        file.addAction(action(file, "Start from a ma&p…", self.start_from_map))
+        file.addAction(action(file, "Start from a &map…", self.start_from_map))
         file.addAction(action(file, "&New study…", self.new_study, "Ctrl+N", "new"))
         file.addAction(action(file, "&Open a study…", self.open_study, "Ctrl+O", "open"))
         recent, examples = file.addMenu("Open &recent"), file.addMenu("Open an ex&ample")

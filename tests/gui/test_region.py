@@ -28,3 +28,21 @@ def test_the_whole_region_asks_before_replacing_generators_and_puts_them_back_if
     user.confirm()
     assert user.session.run.status == "infeasible"
     assert study.rows("generators") == list(before.rows("generators"))
+
+
+def test_the_summary_offers_the_report(user, region):
+    user.open(region)
+    user.click_entry("Runs", str(region.runs[-1].id))
+    user.click("Export the report…")
+    assert user.dialog.windowTitle() == "Export the report"
+    user.click_answer("cancel")
+
+
+def test_a_new_price_year_moves_the_prices_that_were_left_alone(user, study):
+    study = user.open(study)
+    user.menu("Study properties…")
+    user.find("study.price_year").setText("2012")
+    user.find("study.disposal_per_dry_t").setText("300")
+    user.confirm()
+    assert study.state.settings == {"study.price_year": 2012, "study.disposal_per_dry_t": 300}
+    assert study.settings["study.electricity_price"] == 0.132

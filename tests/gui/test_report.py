@@ -60,6 +60,27 @@ def test_the_first_page_says_what_to_do_and_claims_only_what_was_computed(saved)
     assert [each for each in wanted if each not in words] == []
 
 
+def test_the_first_page_of_a_new_region_prices_building_and_doing_nothing(region):
+    words, totals = words_of(report_of(region, sections="summary")), region.runs[-1].summary
+    idle = totals["cost_per_year"] + sum(row["per_year"] for row in totals["savings"])
+    wanted = (
+        f"Building takes {totals['investment'] / 1e6:.3g} million €, once",
+        f"no cake spread, the region would pay about {idle / 1e6:.3g} million € a year",
+        "a year less than the sewer plan",
+        "Those of 2025.",
+        "Its sludge goes to co-digestion",
+    )
+    assert [each for each in wanted if each not in words] == []
+    assert "not priced" not in words
+    (pipes,) = (
+        each
+        for each in report_of(region, sections="results")
+        if "Pipe to lay" in getattr(each, "caption", "")
+    )
+    sewer_km = region.latest_plan("sewers").summary["sewer_km"]
+    assert sum(float(row[-1]) for row in pipes.rows) == pytest.approx(sewer_km, rel=0.005)
+
+
 def test_a_total_of_other_plans_is_not_given(saved):
     words = words_of(report_of(saved, sections="summary"))
     wanted = (

@@ -81,8 +81,8 @@ def _action(run: Run, point: Row, shipments: Rows, units: Units, span: str) -> s
 
 
 def _odour_control(run: Run, point: Row) -> str:
-    """Said where it is much of the cost, as it rests on the odour model."""
-    spent = sum(point[f"{name}_cost"] for name in _ODOUR_CONTROL)
+    """Said where it is much of the cost, as it rests on the odour model. Format 1 did not itemise it."""
+    spent = sum(point.get(f"{name}_cost", 0) for name in _ODOUR_CONTROL)
     if spent < _WORTH_SAYING * point["cost"]:
         return ""
     return f" Of the cost, {money(spent, run.currency)} goes on lime and a contractor's centrifuges."

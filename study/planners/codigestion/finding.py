@@ -167,7 +167,7 @@ def _overview(run: Run, flows: Rows) -> list[MapLayer]:
         ]
         for kind, named in (("industrial", False), ("sludge", True))
     )
-    hauls = [feature_of(FLOWS, row, run.currency) for row in flows]
+    hauls = [feature_of(FLOWS, row, run.currency) for row in flows if row["km"] != 0]
     return [
         MapLayer("digesters", "Digester", digesters, "circle", YELLOW, 9),
         MapLayer("generators", "Industry", industries, "diamond", ORANGE, 9),

@@ -80,9 +80,11 @@ def _action(run: Run, plants: list[Row]) -> str:
 def _against_own_plants(run: Run) -> str:
     if (alone := run.summary.get("own_plants_cost_per_year")) is None:
         return ""
+    extra = alone - run.summary["cost_per_year"]
     return (
-        f"A plant in every town, with no sewer between them, would cost {money(alone, run.currency)} a year, "
-        "if each had a site, and before outfalls and any harm to the rivers."
+        f"A plant in every town would cost {money(abs(extra), run.currency)} a year "
+        f"{'more' if extra >= 0 else 'less'} than the sewer plan, if each had a site, and before outfalls "
+        "and any harm to the rivers."
     )
 
 

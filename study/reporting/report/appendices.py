@@ -20,7 +20,7 @@ from study.uncertainty import SENSITIVITY, UNCERTAINTY
 
 _MOST_CHARTS, _MOST_MARKS = 4, 4
 _WORKBOOK = "the run's exported workbook"
-_ABOUT = ("study.title", "study.notes", "study.map_note", "study.currency")
+_ABOUT = ("study.title", "study.notes", "study.map_note", "study.currency", "study.price_year")
 
 
 def _results(study: Study, plans: Sequence[Plan]) -> Iterator[Block]:
@@ -78,8 +78,8 @@ def _method(study: Study, plans: Sequence[Plan]) -> Iterator[Block]:
 def _settings(study: Study, plans: Sequence[Plan]) -> Iterator[Block]:
     yield Paragraph(
         "Values marked “assumed” are Outfall's placeholders. They come from no source or site. "
-        "A setting that two plans share is listed under the first. Published prices were moved to the "
-        "study's price year, and none is local. Outfall's manual gives the sources in full, under “Prices”."
+        "A setting that two plans share is listed under the first. No default price is local: "
+        "Outfall's manual gives their sources, under “Prices”."
     )
     listed: set[tuple[str, object]] = set()
     for run in (plan.run for plan in plans):

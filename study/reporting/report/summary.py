@@ -11,7 +11,7 @@ from study.core.schema import ASSUMED, join_words
 from study.core.state import State
 from study.core.study_settings import YEAR_KEY, StudySettings
 from study.core.verdicts import uncapitalised
-from study.core.views import MapLayer, View, site_name
+from study.core.views import MapLayer, View, feature_of, site_name
 from study.region import TO_INFLUENT
 from study.region.handing import plant_of_influent
 from study.reporting.report.blocks import Beside, Block, Heading, Illustration, Map, Paragraph
@@ -206,6 +206,8 @@ def _overview(subject: Subject) -> Illustration | None:
         for layer in plan.finding.overview
         if (placed := [each for each in layer.features if each.shape is not None])
     ]
+    if len({each.shape for layer in layers for each in layer.features}) == 1:
+        layers += _towns(subject.study.state)  # One place alone would show nothing of the region.
     if any(layer.name == "plant_sites" for layer in layers):
         layers = [_unlabelled(layer) if layer.name == "sludge_sources" else layer for layer in layers]
     # Digesters and sludge are at the plants, and would be hidden under them.
@@ -213,6 +215,13 @@ def _overview(subject: Subject) -> Illustration | None:
     note = StudySettings(subject.study.settings).map_note or ""
     whole = Map(subject.plans[0].run, View(map_layers=layers), has_inputs=False, is_overview=True)
     return Illustration(f"What is built and hauled. {note}".strip(), whole) if layers else None
+
+
+def _towns(state: State) -> list[MapLayer]:
+    layer = catalogue.layer("towns")
+    rows = [row for row in state.rows(layer.name) if row["lon"] is not None]
+    features = [feature_of(layer, row, "", label=row["name"] or row["id"]) for row in rows]
+    return [MapLayer(layer.name, "Town", features, "circle", layer.colour, 6)] if features else []
 
 
 def _unlabelled(layer: MapLayer) -> MapLayer:

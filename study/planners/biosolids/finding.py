@@ -81,7 +81,7 @@ def _action(run: Run, point: Row, shipments: Rows, units: Units, span: str) -> s
 
 
 def _odour_control(run: Run, point: Row) -> str:
-    """Said where it is much of the cost, as it rests on the odour model. Only a season's front itemises it."""
+    """Said where it is much of the cost, as it rests on the odour model. Only a season itemises it."""
     spent = sum(point.get(f"{name}_cost", 0) for name in _ODOUR_CONTROL)
     if spent < _WORTH_SAYING * point["cost"]:
         return ""

@@ -34,12 +34,11 @@ LSODA_STEPS = 200
 
 
 class PeerPlant:
-    """It takes our sizes, flows and iron dose, and none of our concentrations: it starts from BSM2's."""
+    """It takes our sizes, flows, air and iron, and none of our concentrations: it starts from BSM2's."""
 
     def __init__(self, ours: SteadyPlant) -> None:
         self.ours = ours
         tanks = np.tile(asm1init_bsm2.YINIT5[_KEPT], at.TANKS)
-        tanks[SO :: len(_KEPT)] = np.maximum(ours.reactor[at.SATURATION], 1e-3)
         self._water = Steady(np.append(tanks, settler1dinit_bsm2.settlerinit[:_IN_SETTLER]))
         self._reject = np.zeros(_VECTOR)
         self._aerobic = asm1init_bsm2.YINIT5.copy()
@@ -54,6 +53,7 @@ class PeerPlant:
     def settle_as(self, ours: SteadyPlant) -> dict[str, float]:
         """For a period of the same design: the effluent's ammonia, nitrate and TSS, and the MLSS, in mg/L."""
         self.ours, before = ours, np.zeros(4)
+        self._water.state[SO : _IN_TANKS : len(_KEPT)] = np.maximum(ours.reactor[at.SATURATION], 1e-3)
         for _ in range(_MOST_TURNS):
             waste, effluent, liquor = self._run_water_line()
             # Far from its steady state, the peer's digester can defeat LSODA. Such a turn is never the last.
@@ -85,7 +85,7 @@ class PeerPlant:
             feed,
             flows,
             ours.reactor[at.VOLUME],
-            -ours.reactor[at.SATURATION],
+            -_held_oxygen_mg_l(ours),
             np.array([plant.secondary_m2, 4.0]),
         )
 
@@ -132,6 +132,13 @@ class PeerPlant:
         self._reject = _mixed(
             overflow, _separate(Dewatering, digested, plant.cake_mg_l, plant.dewatering_capture)[1]
         )
+
+
+def _held_oxygen_mg_l(ours: SteadyPlant) -> Floats:
+    """0 where the blowers are off: a ditch's last tank can get more than it needs from the one before."""
+    oxygen = ours.steady.state[asm1.S_O : at.SETTLER : asm1.COMPONENTS]
+    set_points = ours.reactor[at.SATURATION]
+    return np.where(oxygen > set_points, 0.0, set_points)
 
 
 def _separate(unit: type, feed: Floats, solids_mg_l: float, capture: float) -> tuple[Floats, Floats]:

@@ -66,3 +66,13 @@ def test_bsm2s_digester_is_at_rest_and_gives_its_published_sludge(column):
     expected = column("asm_adm_interface_bsm2", "asm1_out_of_digester", ASM1_NAMES)
     assert digested[:13] / flow_m3_d == pytest.approx(expected, rel=1e-5)
     assert change == pytest.approx(0, abs=1e-4)
+
+
+def test_blowers_take_no_oxygen_out_of_a_ditch(bsm1):
+    volume_m3 = 40_000
+    plant = bsm1.plant._replace(recycle_m3_d=48 * volume_m3, most_mlss_mg_l=4000)
+    reactor = at.reactor_of(volume_m3, 0.5, oxygen_mg_l=2.0, last_oxygen_mg_l=0.5)
+    ditch = steady_plant(plant, reactor, bsm1.streams[at.INFLUENT])
+    *_, before, last = ditch.steady.state[asm1.S_O : at.SETTLER : asm1.COMPONENTS]
+    assert before == pytest.approx(2.0, abs=0.01)
+    assert 0.6 < last < before

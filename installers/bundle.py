@@ -47,11 +47,12 @@ def pack_deb(bundle: Path) -> Path:
         ("installers/outfall.desktop", "usr/share/applications/outfall.desktop"),
         ("resources/icons/outfall.svg", "usr/share/icons/hicolor/scalable/apps/outfall.svg"),
         ("LICENSE", "usr/share/doc/outfall/copyright"),
+        ("installers/prerm", "DEBIAN/prerm"),
     ):
         (tree / target).parent.mkdir(parents=True)
         shutil.copy(ROOT / source, tree / target)
-    for folder in ("usr/bin", "DEBIAN"):
-        (tree / folder).mkdir()
+    (tree / "DEBIAN/prerm").chmod(0o755)
+    (tree / "usr/bin").mkdir()
     (tree / "usr/bin/outfall").symlink_to("/opt/outfall/outfall")
     architecture = subprocess.check_output(["dpkg", "--print-architecture"], text=True).strip()
     control = {

@@ -136,9 +136,8 @@ class PeerPlant:
 
 def _held_oxygen_mg_l(ours: SteadyPlant) -> Floats:
     """0 where the blowers are off: a ditch's last tank can get more than it needs from the one before."""
-    oxygen = ours.steady.state[asm1.S_O : at.SETTLER : asm1.COMPONENTS]
     set_points = ours.reactor[at.SATURATION]
-    return np.where(oxygen > set_points, 0.0, set_points)
+    return np.where(ours.tanks[:, asm1.S_O] > set_points, 0.0, set_points)
 
 
 def _separate(unit: type, feed: Floats, solids_mg_l: float, capture: float) -> tuple[Floats, Floats]:

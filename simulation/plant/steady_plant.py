@@ -37,6 +37,11 @@ class SteadyPlant:
         return float(self.streams[stream] @ weights / self.streams[stream, FLOW])
 
     @property
+    def tanks(self) -> Floats:
+        """The reactor's concentrations, of shape (TANKS, COMPONENTS)."""
+        return self.steady.state[: at.SETTLER].reshape(at.TANKS, COMPONENTS)
+
+    @property
     def mlss_mg_l(self) -> float:
         return self.mg_l(at.REACTOR_OUT, TSS)
 

@@ -38,7 +38,7 @@ def test_bsm1s_effluent_and_tanks(bsm1, column):
     expected = column("bsm1_open_loop_steady", "effluent", ASM1_NAMES)
     assert overflow[:13] / overflow[asm1.FLOW] == pytest.approx(expected, rel=1e-3)
     assert overflow[asm1.FLOW] == pytest.approx(18061)
-    for tank, contents in enumerate(bsm1.steady.state[: at.SETTLER].reshape(at.TANKS, -1), 1):
+    for tank, contents in enumerate(bsm1.tanks, 1):
         assert contents[:13] == pytest.approx(
             column("bsm1_open_loop_steady", f"tank{tank}", ASM1_NAMES), rel=5e-3
         )
@@ -73,6 +73,6 @@ def test_blowers_take_no_oxygen_out_of_a_ditch(bsm1):
     plant = bsm1.plant._replace(recycle_m3_d=48 * volume_m3, most_mlss_mg_l=4000)
     reactor = at.reactor_of(volume_m3, 0.5, oxygen_mg_l=2.0, last_oxygen_mg_l=0.5)
     ditch = steady_plant(plant, reactor, bsm1.streams[at.INFLUENT])
-    *_, before, last = ditch.steady.state[asm1.S_O : at.SETTLER : asm1.COMPONENTS]
+    *_, before, last = ditch.tanks[:, asm1.S_O]
     assert before == pytest.approx(2.0, abs=0.01)
     assert 0.6 < last < before

@@ -48,12 +48,16 @@ def install(target: str) -> None:
     if any(each.exists() and each.read_text() == wanted for each in (stamp, ENVIRONMENT / "installed-dev")):
         return
     tell("Installing Outfall and its libraries. This takes a few minutes, once.")
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--prefer-binary"]
-    pip += ["--editable", target]
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    # Building a library from source takes minutes and a compiler. The font has no wheel, and needs neither.
+    pip += ["--only-binary", ":all:", "--no-binary", "font-roboto", "--editable", target]
     if subprocess.call([*pip, "--constraint", "constraints.txt"], cwd=ROOT, stdout=sys.stderr):
         tell("The tested versions could not be installed here. Trying the newest that suit this Python.")
         if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
-            sys.exit("The libraries could not be installed. Check the network, and see pip's message above.")
+            sys.exit(
+                "The libraries could not be installed. Either the network is down, or one has no wheel for "
+                f"Python {sys.version.split()[0]} on this system. See pip's message above."
+            )
     stamp.write_text(wanted)
 
 

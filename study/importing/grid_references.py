@@ -5,12 +5,12 @@ import re
 import shapely
 
 from study.core.names import words_of
+from study.importing.headers import GRID_HEADER_WORDS
 from study.importing.mapping import Pairing
 from study.importing.table import Reading, Table, quoted, text_of
 
 _LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
 _REFERENCE = re.compile(r"([HNOST])([A-HJ-Z])((?:\d\d){2,5})")
-_HEADER_WORDS = {"ngr", "gridref", "grid", "osgr", "osgb", "osgrid", "gridreference"}
 
 
 def read_grid_reference(text: str) -> tuple[int, int] | None:
@@ -35,7 +35,7 @@ def read_grid_column(table: Table, pairing: Pairing, reading: Reading) -> None:
         index
         for index, header in enumerate(table.headers)
         if pairing.is_free(index)
-        and _HEADER_WORDS.intersection(words_of(header))
+        and GRID_HEADER_WORDS.intersection(words_of(header))
         and any(read_grid_reference(text_of(cell)) for cell in table.cells(index))
     ]
     if not found:

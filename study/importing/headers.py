@@ -15,6 +15,8 @@ from study.importing.table import Reading
 _BRACKETS = re.compile(r"(.+?)\s*[(\[\uff08](.*)[)\]\uff09][\s*:]*")
 _SYMBOL_LETTERS = 4
 _LONGEST_HEADER = 120
+WKT_HEADERS = {"wkt", "wktgeom", "geometry", "geom", "thegeom", "shape"}
+GRID_HEADER_WORDS = {"ngr", "gridref", "grid", "osgr", "osgb", "osgrid", "gridreference"}
 NAME_RANK, LABEL_RANK, ALIAS_RANK, SYNONYM_RANK = 0, 1, 2, 3
 QUALIFIED_RANK, CLUE_RANK, WRONG_UNIT_RANK = 90, 100, 200
 
@@ -31,6 +33,17 @@ def columns_to_find(layer: Layer) -> tuple[Field, ...]:
     declared = {column.name for column in layer.columns}
     positions = (LON, LAT) if layer.shape in ("point", "place", "any") else ()
     return (*layer.columns, *(column for column in positions if column.name not in declared))
+
+
+def position_columns(headers: Sequence[str], reading: Reading) -> set[int]:
+    """Return the indices of the headers that may hold a coordinate, a shape or a grid reference."""
+
+    def holds_position(number: int, header: str) -> bool:
+        chosen = reading.choices.columns.get(header) or reading.choices.columns.get(str(number))
+        is_coordinate = chosen in (LON.name, LAT.name) or bool(match_header(header, (LON, LAT)))
+        return is_coordinate or fold(header) in WKT_HEADERS or bool(GRID_HEADER_WORDS & {*words_of(header)})
+
+    return {at for at, header in enumerate(headers) if reading.layer.shape and holds_position(at + 1, header)}
 
 
 def count_recognised(cells: Sequence[Any], reading: Reading) -> int:

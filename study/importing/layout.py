@@ -6,6 +6,7 @@ from typing import Any
 from study.core.errors import InputError
 from study.core.names import words_of
 from study.importing.header_rows import find_header
+from study.importing.headers import position_columns
 from study.importing.summaries import TOTALS, find_summaries
 from study.importing.table import Reading, Record, Table, distinct_headers, name_rows, quoted, text_of
 from study.importing.vocabulary import INCOMING, OUTGOING
@@ -26,7 +27,7 @@ def find_table(records: list[Record], reading: Reading, spills: bool = False) ->
     names, header, above, body = find_header(filled, reading)
     _note_skipped(above, "above the header", reading)
     _doubt_title(reading)
-    body = _without_asides(body, header, len(names), reading)
+    body = _without_asides(body, header, names, reading)
 
     width = max((place for place, name in enumerate(names, 1) if name), default=1)
     used = max((_extent(record.cells) for record in body), default=0)
@@ -71,10 +72,12 @@ def _doubt_title(reading: Reading) -> None:
         )
 
 
-def _without_asides(body: list[Record], header: Record | None, width: int, reading: Reading) -> list[Record]:
+def _without_asides(
+    body: list[Record], header: Record | None, names: list[str], reading: Reading
+) -> list[Record]:
     kept: list[Record] = []
     asides: dict[str, list[Record]] = {"as a comment": [], "as a repeated header": []}
-    count = header.count_filled() if header else width
+    count = header.count_filled() if header else len(names)
     for record in body:
         label = record.label()
         is_comment = label[:1] == "#" and (label[1:2] in ("", " ", "#") or len(record.cells) == 1)
@@ -86,7 +89,7 @@ def _without_asides(body: list[Record], header: Record | None, width: int, readi
             kept.append(record)
     for reason, records in asides.items():
         _note_skipped(records, reason, reading)
-    summaries, doubtful = find_summaries(kept, count)
+    summaries, doubtful = find_summaries(kept, count, position_columns(names, reading))
     if summaries:
         reading.warn(f"Skipped {_named(summaries)}, which sum up the other rows.")
     if doubtful:

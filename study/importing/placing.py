@@ -11,13 +11,13 @@ from study.core.extent import Bounds
 from study.core.names import fold
 from study.importing.angles import read_angle
 from study.importing.choices import Question
+from study.importing.headers import WKT_HEADERS
 from study.importing.mapping import Pairing
 from study.importing.numerals import NumberReader, means_no_value
 from study.importing.table import Reading, Record, Table, name_rows
 
 Coordinates = NDArray[np.float64]
 
-_WKT_HEADERS = {"wkt", "wktgeom", "geometry", "geom", "thegeom", "shape"}
 _NEARBY_DEGREES = 3.0
 _ROUGH_M, _SAMPLES = 15, 20
 
@@ -25,7 +25,7 @@ _ROUGH_M, _SAMPLES = 15, 20
 def read_wkt_column(table: Table, pairing: Pairing) -> None:
     """Take a table's shapes from its column of well-known text, if it has one."""
     for index, header in enumerate(table.headers):
-        if table.has_shapes or fold(header) not in _WKT_HEADERS or not pairing.is_free(index):
+        if table.has_shapes or fold(header) not in WKT_HEADERS or not pairing.is_free(index):
             continue
         shapes = [_from_wkt(str(cell)) for cell in table.cells(index)]
         if any(shape is not None for shape in shapes):

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+from collections.abc import Collection
 
 from study.core.names import words_of
 from study.importing.numerals import rough_number
@@ -15,21 +16,26 @@ TOTALS = (
 _STATISTICS = (
     r"max|min|(max|min)im(um|a|o|al)|massimo|highest|lowest|median[ae]?|count|"
     r"(permit |consent |discharge )?limits?|"
-    r"st(d|andard)? ?dev(iation)?|std|sd|variance|\d+ ?(th )?(percentile|ile)|p\d\d"
+    r"st(d|andard)? ?dev(iation)?|std|sd|variance|\d+ ?(th )?(percentile|ile)"
 )
+_SHORT_PERCENTILE = r"p\d\d"
+"""Such as P95. It is also an everyday id, so it counts only among the dates of a log."""
 _PERIODS = r"(monthly|annual|yearly|weekly|daily|overall|month|year|period|general|geral|mensual|anual|\d{4})"
 _TOTAL, _STATISTIC = (
     re.compile(rf"({_PERIODS} )?({words})( {_PERIODS})*") for words in (TOTALS, _STATISTICS)
 )
-_AMONG_DATES = re.compile(rf"\b({TOTALS}|{_STATISTICS})\b")
+_AMONG_DATES = re.compile(rf"\b({TOTALS}|{_STATISTICS}|{_SHORT_PERCENTILE})\b")
 _MOST_CHECKED = 100
 _DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}")
 
 
-def find_summaries(body: list[Record], header_count: int) -> tuple[list[Record], list[Record]]:
+def find_summaries(
+    body: list[Record], header_count: int, position_columns: Collection[int] = ()
+) -> tuple[list[Record], list[Record]]:
     """Return the rows that sum up the rest, and those that are only named like one.
 
     A site may be called Total or Max, and a design case Average, so a name alone is not enough.
+    A row with a position is always a site: neighbours' coordinates are all close to their mean.
     """
     rows = [record for record in body if record.count_filled() > 1]
     dated = sum(map(_is_dated, rows[:50])) * 3 > len(rows[:50])
@@ -47,6 +53,9 @@ def find_summaries(body: list[Record], header_count: int) -> tuple[list[Record],
     summaries: list[Record] = []
     doubtful: list[Record] = []
     for record in (record for record in rows if id(record) in named):
+        if any(cell != "" for place, cell in enumerate(record.cells) if place in position_columns):
+            doubtful.append(record)
+            continue
         is_sparse_total = id(record) in totals and record.count_filled() < header_count
         sums_up = id(record) in foot and bool(foot & totals)
         if not (dated or sums_up) and len(named) <= _MOST_CHECKED:

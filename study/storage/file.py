@@ -119,7 +119,7 @@ class StudyFile:
         if not self.path.is_file():
             raise InputError(f"There is no study at {self.path}.")
         address = sqlite_address(self.path.resolve(), "rw")
-        with self._explained(), closing(sqlite3.connect(address, _BUSY_WAIT_S, uri=True)) as db:
+        with self._explained(), closing(sqlite3.connect(address, timeout=_BUSY_WAIT_S, uri=True)) as db:
             db.execute(begin)
             yield db
             db.commit()

@@ -216,3 +216,18 @@ def test_any_text_gives_valid_rows_or_a_sentence(header, text, layer):
         assert "The pasted table" in str(error)  # noqa: PT017
     else:
         assert layer.checked(rows) == rows
+
+
+@pytest.mark.parametrize("label", ["P10", "P95", "Max", "Media", "Total", "SD"])
+@pytest.mark.parametrize("headers", ["lon,lat", "Longitude,Latitude", "x,y"])
+def test_a_row_with_a_position_is_a_site_whatever_its_id(label, headers):
+    text = f"id,{headers},name\nA,11.50,50.01,a\nB,11.52,50.03,b\n{label},11.51,50.02,\n"
+    assert column(paste(text), "id") == ["A", "B", label]
+
+
+def test_ids_like_percentiles_are_kept_with_no_position_and_no_warning():
+    result = paste("id,volume_m3_d\nP8,10\nP9,20\nP10,20\nP11,15\n")
+    assert (column(result, "id"), [note for note in result.notes if "P10" in note]) == (
+        ["P8", "P9", "P10", "P11"],
+        [],
+    )

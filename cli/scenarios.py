@@ -117,9 +117,9 @@ def _starting_point(study: Study, name: str, planner: str, copy_of: str, added: 
 
 
 def _planner_for(changes: list[Change]) -> str:
-    """The one planner that has all the settings and layers that are changed."""
+    """The one planner that has all the settings and layers that are changed, or else the whole region."""
     from study import catalogue
-    from study.core.scenarios import Setting
+    from study.core.scenarios import REGION, Setting
     from study.planners.haulage.settings import HAULAGE_SETTINGS
 
     touched = {each.key if isinstance(each, Setting) else each.layer for each in changes}
@@ -131,9 +131,7 @@ def _planner_for(changes: list[Change]) -> str:
         if touched
         and touched <= {each.name for each in planner.settings} | {each.name for each in planner.all_layers}
     ]
-    if len(owners) != 1:
-        raise InputError(f"Say whose scenario it is, with --planner {'|'.join(catalogue.PLANNERS)}.")
-    return owners[0]
+    return owners[0] if len(owners) == 1 else REGION
 
 
 def _without(start: Scenario, numbers: list[int]) -> list[Change]:
@@ -205,6 +203,8 @@ def _replacement(study: Study, layer: str, path: Path) -> Change:
 
 
 def _print(study: Study, scenarios: list[Scenario], as_json: bool) -> None:
+    from study import catalogue
+
     if as_json:
         output.print_json([each.model_dump(mode="json") for each in scenarios])
         return
@@ -214,4 +214,5 @@ def _print(study: Study, scenarios: list[Scenario], as_json: bool) -> None:
         print(f"{each.name} ({each.planner})  {each.note}".strip())
         for number, change in enumerate(each.changes, 1):
             print(f"  {number}. {change.describe()}")
-        output.warn(set(study.missing(each.planner, each.name)) - set(study.missing(each.planner)))
+        for planner in filter(each.is_listed_for, catalogue.PLANNERS):
+            output.warn(set(study.missing(planner, each.name)) - set(study.missing(planner)))

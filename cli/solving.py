@@ -52,11 +52,19 @@ def solve(
     report(run, as_json)
 
 
-def region(study: StudyPath, seed: Seed = 0, time_limit: TimeLimit = None, as_json: AsJson = False) -> None:
+def region(
+    study: StudyPath,
+    seed: Seed = 0,
+    time_limit: TimeLimit = None,
+    scenario: ScenarioName = "",
+    as_json: AsJson = False,
+) -> None:
     """Plan the whole region: sewers, plant, co-digestion and biosolids, each fed by the one before."""
     document = open_study(study)
     run = output.with_progress(
-        lambda control: document.plan_region(seed=seed, time_limit_s=time_limit, control=control)
+        lambda control: document.plan_region(
+            seed=seed, time_limit_s=time_limit, scenario=scenario, control=control
+        )
     )
     report(run, as_json)
 

@@ -1,4 +1,4 @@
-"""Time, methane and money, the same for every planner so that their yearly figures add up."""
+"""Time and methane, the same for every planner so that their yearly figures add up."""
 
 DAYS_PER_YEAR = 365.0
 DAYS_PER_MONTH = DAYS_PER_YEAR / 12
@@ -7,8 +7,3 @@ SECONDS_PER_DAY = 86_400.0
 METHANE_KWH_PER_NM3, METHANE_KG_PER_NM3 = 9.97, 0.716
 DIGESTER_POWER = 0.6
 """A digester's price goes with its volume to this power, as in NREL's law."""
-
-
-def present_worth(rate: float, years: float) -> float:
-    """Of one unit of money at the end of each year. `rate` is a share a year."""
-    return float((1 - (1 + rate) ** -years) / rate if rate > 1e-9 else years)

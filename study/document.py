@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from study import catalogue, tools
 from study.comparing import COMPARE_TOOL
+from study.core.derived import stand_in_key
 from study.core.errors import InputError
 from study.core.extent import Bounds, extent_of
 from study.core.inputs import Inputs, changes_since
@@ -17,7 +18,7 @@ from study.core.jobs import Control, Job
 from study.core.parallel import WorkerParameters
 from study.core.planner import SEED_GIVEN, TIME_LIMIT_GIVEN
 from study.core.runs import PLAN, ROUTES, Run
-from study.core.scenarios import Scenario, typed_rows
+from study.core.scenarios import REGION, Scenario, typed_rows
 from study.core.schema import Field, Layer, Rows, describe_rejected, is_reset, join_words
 from study.core.state import ROADS, State, Table
 from study.core.study_settings import StudySettings
@@ -123,7 +124,12 @@ class Study:
         found = preview(
             source, declared, choices or ImportChoices(), extent_of(self.state, leaving_out=layer)
         )
-        self.replace(layer, found.accepted(), label=f"import {declared.title.lower()}")
+        table, example = Table(declared, declared.checked(found.accepted())), stand_in_key(layer, "example")
+        # What is imported is the user's own, even where it equals what the example had.
+        self.journal.change(
+            f"import {declared.title.lower()}",
+            lambda state: state.updated(tables={declared.name: table}).without("records", example),
+        )
         return [*found.notes, *(f"Skipped {line}." for line in found.rejected)]
 
     def import_roads(
@@ -150,7 +156,8 @@ class Study:
             raise InputError("A scenario needs a name.")
         if replacing not in ("", name) and name in self.state.scenarios:
             raise InputError(f"There is a scenario '{name}' already. Choose another name.")
-        catalogue.planner(scenario.planner)
+        if scenario.planner != REGION:
+            catalogue.planner(scenario.planner)
         tables = {
             layer: typed_rows(catalogue.layer(layer), rows, f"Scenario '{name}', layer {layer}")
             for layer, rows in scenario.tables.items()
@@ -159,7 +166,9 @@ class Study:
             update={"name": name, "settings": self._parse_settings(scenario.settings), "tables": tables}
         )
         for layer in checked.layers:
-            checked.apply(catalogue.layer(layer), self.state.rows(layer))
+            Inputs(self.state.updated(scenarios={name: checked}), catalogue, name).rows(
+                catalogue.layer(layer)
+            )
         old = () if replacing == checked.name else (replacing,)
         self.journal.change(
             label or f"save scenario {checked.name}",
@@ -211,8 +220,6 @@ class Study:
         """Solve, and keep the run. With no plan, its status is `infeasible` and its message says why."""
         declared, inputs = catalogue.planner(planner), self.inputs(scenario)
         solver = declared.default_solver(self.state) if solver is None else declared.solver(solver).name
-        if inputs.scenario and inputs.scenario.planner != planner:
-            raise InputError(f"Scenario '{scenario}' is for the {inputs.scenario.planner} planner.")
         control = control or Control()
         control.on_plan = None  # An earlier solve under this control would take this one's plans for its own.
         control.time_limit_s = TIME_LIMIT_GIVEN.parse_setting(time_limit_s) or control.time_limit_s
@@ -250,17 +257,22 @@ class Study:
         return self.use_tool(COMPARE_TOOL.name, {"runs": numbers}, planner=planner, control=control)
 
     def plan_region(
-        self, *, seed: int = 0, time_limit_s: float | None = None, control: Control | None = None
+        self,
+        *,
+        seed: int = 0,
+        time_limit_s: float | None = None,
+        scenario: str = "",
+        control: Control | None = None,
     ) -> Run:
         """Run every planner, each fed by the one before. Returns the summary, or a run with no plan.
 
-        If it fails, the layers that it had handed values to are put back.
+        If it fails, the layers that it had handed values to are put back. Under a scenario, no layer changes.
         """
         from study.region.chain import plan_region
         from study.region.refreshing import restored_on_failure
 
         return restored_on_failure(
-            self.journal, lambda: plan_region(self, seed, time_limit_s, control or Control())
+            self.journal, lambda: plan_region(self, seed, time_limit_s, control or Control(), scenario)
         )
 
     def use_tool(
@@ -329,9 +341,9 @@ class Study:
                 if new.kind == ROUTES and (old := state.latest_run(new.planner, ROUTES, new.scenario)):
                     state = state.without("runs", old.id)
                 state = state.updated(runs={number: replace(new, id=number)})
-            return state.updated(
-                tables=edits.tables, assets=edits.assets, settings=edits.settings, records=edits.records
-            )
+            parts = ("tables", "assets", "settings", "records", "scenarios")
+            state = state.without("records", *job.dropped_records) if job.dropped_records else state
+            return state.updated(**{part: getattr(edits, part) for part in parts})
 
         saved = self.journal.change(label, edit)
         return saved.runs[max(saved.runs)] if run or job.kind == ROUTES else None

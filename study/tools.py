@@ -56,6 +56,12 @@ def result_layers(run: Run) -> Mapping[str, Layer]:
     return {result.name: result for result in maker_of(run).results}
 
 
+def upgraded(run: Run) -> Run:
+    """Return a stored run in today's shape, so that no view has to ask which release made it."""
+    maker = maker_of(run)
+    return maker.upgrade(run) if maker.upgrade and run.tables else run
+
+
 def stored_format() -> StoredFormat:
     """What the storage must know of the declarations above it."""
     fields = dict(catalogue.SETTINGS)
@@ -64,6 +70,7 @@ def stored_format() -> StoredFormat:
     multiples = {times_key(key): field.times for key, field in fields.items() if field.times}
     return StoredFormat(
         result_layers,
+        upgraded,
         defaults={key: field.default for key, field in fields.items()} | solvers | multiples,
         defaults_of_older_studies={key: field.value_in_older_studies for key, field in fields.items()}
         | solvers,

@@ -17,9 +17,7 @@ from study.core.planner import Tool
 from study.core.runs import Run
 from study.core.schema import Layer
 from study.core.verdicts import uncapitalised, verdict_of
-from study.region import TO_GENERATORS
 from study.region.chain import refresh_layer
-from study.region.refreshing import rows_at_risk
 from study.reporting.presenting import title_of
 
 
@@ -39,25 +37,7 @@ class Work(CommandGroup):
         self._start("Routes", partial(self.study.routes, self.session.planner.name))
 
     def plan_region(self) -> None:
-        """Ask first, if the handovers would replace what the user has entered."""
-
-        def start(_: object = None) -> None:
-            self.tasks.start(
-                "Whole region", lambda control: with_view(self.study.plan_region(control=control)), self._show
-            )
-
-        if not (at_risk := rows_at_risk(self.study.state, has_sewers=not self.study.missing("sewers"))):
-            start()
-            return
-        lines = [
-            "Each plan hands its results to the next. They would replace what you have entered in:",
-            "\n".join(f"• {phrase}" for phrase in at_risk),
-            "If a step finds no plan, these are put back. To keep sludge from plants outside the sewer plan, "
-            f"first use “{TO_GENERATORS.title}” with “Keep other sludge”.",
-        ]
-        FormDialog(
-            self.widget, "Plan the whole region", "\n\n".join(lines), (), {}, "", start, "Replace them"
-        ).open()
+        self._start("Whole region", self.study.plan_region)
 
     def refresh_layer(self, layer: Layer) -> None:
         self.tasks.start(

@@ -12,6 +12,7 @@ from gui.session import Session
 from gui.widgets import CheckList, column, fill_combo, label, named, narrow_combo
 from study import catalogue
 from study.core.errors import InputError
+from study.core.planner import Planner
 from study.core.scenarios import Cell, Change, Scaling, Scenario, Setting, SwitchOff
 from study.core.schema import Field, Layer, Rows
 from study.core.views import site_name
@@ -74,9 +75,15 @@ class ChangeDialog(CheckedDialog):
             combo.activated.connect(lambda: on_choice())
         return combo
 
+    @property
+    def planners(self) -> list[Planner]:
+        """A scenario may change any planner's inputs. Those of the one on show come first."""
+        return sorted(catalogue.PLANNERS.values(), key=lambda each: each is not self.session.planner)
+
     def layer_chooser(self, on_choice: Callable[[], None], wanted: Callable[[Layer], object]) -> QComboBox:
         combo = self.chooser("Layer", on_choice)
-        layers = list(filter(wanted, self.session.planner.all_layers))
+        every = {each.name: each for planner in self.planners for each in planner.all_layers}
+        layers = list(filter(wanted, every.values()))
         fill_combo(combo, ((each.name, each.title) for each in layers), self.old.get("layer"))
         if not layers:
             self.complain("No layer has rows for this yet. Import the data first.")
@@ -102,10 +109,18 @@ class SettingDialog(ChangeDialog):
     title = "Change a setting"
 
     def build(self) -> None:
-        planner = self.session.planner
         self._key = self.chooser("Setting", self._show)
-        fields = (*planner.settings, *(HAULAGE_SETTINGS if planner.haul else ()))
-        entries = ((each.name, f"{each.group}: {each.label}".removeprefix(": ")) for each in fields)
+        own, *others = self.planners
+        groups = [
+            ("", own.settings),
+            ("", HAULAGE_SETTINGS),
+            *((f"{each.title} · ", each.settings) for each in others),
+        ]
+        entries = (
+            (each.name, prefix + f"{each.group}: {each.label}".removeprefix(": "))
+            for prefix, fields in groups
+            for each in fields
+        )
         fill_combo(self._key, entries, self.old.get("key"))
         self._show()
 

@@ -23,7 +23,9 @@ class ComparisonDialog(Dialog):
         self._session, self._commands = session, commands
         planner, scenarios = session.planner, session.study.state.scenarios
         names = {"": AS_ENTERED} | {
-            name: f"{name}   {each.note}" for name, each in scenarios.items() if each.planner == planner.name
+            name: f"{name}   {each.note}"
+            for name, each in scenarios.items()
+            if each.is_listed_for(planner.name)
         }
         self._scenarios, self._solvers = named("Scenarios", CheckList()), named("Solvers", CheckList())
         self._scenarios.fill(names.items(), names)

@@ -19,6 +19,14 @@ class MapSurface(QWidget):
         self.viewport = Viewport()
         self.frame: Frame | None = None
 
+    @property
+    def is_carrying(self) -> bool:
+        """Whether a tool is dragging something."""
+        return False
+
+    def move_to(self, viewport: Viewport) -> None:
+        self.viewport = viewport
+
     def under(self, pixel: QPointF) -> Placed | None:
         return next(iter(self.all_under(pixel)), None)
 

@@ -9,10 +9,10 @@ from PySide6.QtGui import QPainter
 
 from gui.drawing import draw_symbol
 from gui.map.features import Placed
+from gui.map.surface import MapSurface
 
 if TYPE_CHECKING:
     from gui.commands import Commands
-    from gui.map.canvas import MapCanvas
     from gui.session import Session
 
 
@@ -22,7 +22,7 @@ class Select:
     title, icon, hint = "Select and pan", "select", ""
     cursor = Qt.CursorShape.ArrowCursor
 
-    def __init__(self, canvas: MapCanvas, session: Session, commands: Commands) -> None:
+    def __init__(self, canvas: MapSurface, session: Session, commands: Commands) -> None:
         self.canvas, self.session, self.commands = canvas, session, commands
 
     def start(self) -> None:

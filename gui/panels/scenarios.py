@@ -82,7 +82,7 @@ class _Names(SessionList):
         session = self.session
         self.add("", AS_ENTERED, "The study's own data and settings.", not session.scenario)
         for name, scenario in session.study.state.scenarios.items():
-            if scenario.planner == session.planner.name:
+            if scenario.is_listed_for(session.planner.name):
                 tip = "\n".join(
                     filter(None, (scenario.note, *(each.describe() for each in scenario.changes)))
                 )

@@ -29,6 +29,7 @@ class Process:
     grid_kg_co2e_per_kwh: float
     leakage_percent: float
     methane_kg_co2e_per_kg: float
+    digestate_is_spread: bool = True
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,20 @@ class Energy:
     electricity: Floats
     heat: Floats
     heat_demand: Floats
+
+
+@dataclass(frozen=True)
+class SiteCosts:
+    """A year's, with income negative. The first four are by generator, and the rest by digester."""
+
+    dewatering: Floats
+    disposal: Floats
+    """Both of what is not sent."""
+    haulage: Floats
+    gate_fees: Floats
+    biogas: Floats
+    dewatering_after: Floats
+    placing: Floats
 
 
 @dataclass(frozen=True)
@@ -147,40 +162,50 @@ def energy_balance(
     )
 
 
-def operating_cost(
+def site_costs(
     problem: BlendProblem, flows_m3_d: Floats, evaluation: Evaluation, handling: HandlingPrices
-) -> Opex:
+) -> SiteCosts:
     """From the prices that `benefit` uses, so that two plans differ by the same amount in both."""
-    prices, sludge, left = problem.prices, ~problem.industrial, left_m3_d(problem, flows_m3_d)
-    haulage = prices.haul_per_km * (flows_m3_d / problem.load_m3 * np.nan_to_num(problem.km)).sum(axis=1)
-    dewatering = np.minimum(handling.dewatering_raw, prices.avoided_disposal_per_m3) * sludge
-    fed_m3_d = np.concatenate([np.nan_to_num(problem.own.m3_d), flows_m3_d.sum(axis=1)])
-    digestate = np.concatenate([handling.own_digestate, prices.digestate_per_m3])
-    dewatering_after = np.minimum(
-        np.concatenate([handling.own_dewatering, handling.dewatering_digested]), digestate
-    )
+    prices, left = problem.prices, left_m3_d(problem, flows_m3_d)
+    dewatering = np.minimum(handling.dewatering_raw, prices.avoided_disposal_per_m3) * ~problem.industrial
+    own_m3_d = np.nan_to_num(problem.own.m3_d)
+    digestate = own_m3_d * handling.own_digestate + prices.digestate_per_m3 @ flows_m3_d
+    dewatering_after = own_m3_d * np.minimum(handling.own_dewatering, handling.own_digestate)
+    dewatering_after += np.minimum(handling.dewatering_digested, prices.digestate_per_m3) @ flows_m3_d
     daily = (
-        -left @ dewatering,
-        -left @ (prices.avoided_disposal_per_m3 - dewatering),
-        -haulage[sludge].sum(),
-        -haulage[~sludge].sum(),
-        flows_m3_d.sum(axis=1) @ prices.gate_fee_per_m3,
-        _used_biogas(evaluation).sum() * prices.biogas_per_nm3,
-        -fed_m3_d @ dewatering_after,
-        -fed_m3_d @ (digestate - dewatering_after),
+        left * dewatering,
+        left * (prices.avoided_disposal_per_m3 - dewatering),
+        prices.haul_per_km * (flows_m3_d / problem.load_m3 * np.nan_to_num(problem.km)).sum(axis=1),
+        -flows_m3_d.sum(axis=1) * prices.gate_fee_per_m3,
+        -_used_biogas(evaluation) * prices.biogas_per_nm3,
+        dewatering_after,
+        digestate - dewatering_after,
     )
-    return Opex(
-        *(*(float(amount) * DAYS_PER_YEAR + 0.0 for amount in daily), 0.0 - evaluation.money.building)
+    return SiteCosts(*(DAYS_PER_YEAR * amounts for amounts in daily))
+
+
+def operating_cost(problem: BlendProblem, costs: SiteCosts, evaluation: Evaluation) -> Opex:
+    """Return the region's sums of the sites' costs."""
+    parts = (
+        costs.dewatering,
+        costs.disposal,
+        costs.haulage[~problem.industrial],
+        costs.haulage[problem.industrial],
+        costs.gate_fees,
+        costs.biogas,
+        costs.dewatering_after,
+        costs.placing,
     )
+    return Opex(*(0.0 - float(np.sum(part)) for part in (*parts, evaluation.money.building)))
 
 
 def emissions(
     problem: BlendProblem, flows_m3_d: Floats, solids: Solids, truck_km_per_year: float, process: Process
 ) -> Emissions:
-    """Sludge that is left is composted, and digestate is spread; both as wet cake."""
+    """Sludge that is left is composted, and digestate is spread, both as wet cake. Other disposal is not counted."""
     cake_per_year = DAYS_PER_YEAR / (process.cake_solids_percent / 100)
     composted_t = solids.left[~problem.industrial].sum() * cake_per_year
-    spread_t = (solids.from_own + solids.from_deliveries).sum() * cake_per_year
+    spread_t = (solids.from_own + solids.from_deliveries).sum() * cake_per_year * process.digestate_is_spread
     methane_kg = methane_nm3_d(problem, flows_m3_d, process).sum() * METHANE_KG_PER_NM3 * DAYS_PER_YEAR
     return Emissions(
         composted_t * process.compost_kg_co2e_per_t / 1000,

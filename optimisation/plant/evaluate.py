@@ -62,7 +62,10 @@ def evaluate(problem: PlantProblem, design: Design) -> Evaluation:
         }
 
     investment = _investment(problem, design)
-    capital = {f"{tank}_capital": problem.prices.annuity * amount for tank, amount in investment.items()}
+    capital = {
+        f"{tank}_capital": problem.prices.capital_recovery_factor * amount
+        for tank, amount in investment.items()
+    }
     running = yearly([state.costs_per_day for state in periods])
     return Evaluation(periods, investment, capital | running, yearly([state.kwh_d for state in periods]))
 

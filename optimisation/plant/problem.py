@@ -50,7 +50,7 @@ class Prices:
     unaerated: TankPrice
     aerated: TankPrice
     digester_per_m3: Mapping[str, float]
-    annuity: float
+    capital_recovery_factor: float
     """The share of the capital that is paid each year."""
     per_kwh: float
     disposal_per_t: float

@@ -19,13 +19,13 @@ def tank_costs(problem: PlantProblem, train: Train, volumes_m3: Any) -> list[Any
     prices, energy, digester_name = problem.prices, problem.energy, train.digester.name
     primary, reactor, secondary, digester = volumes_m3
     per_kw = HOURS_PER_YEAR * prices.per_kwh
-    capital_per_m3 = prices.annuity * prices.digester_per_m3[digester_name]
+    capital_per_m3 = prices.capital_recovery_factor * prices.digester_per_m3[digester_name]
     zones = ((prices.aerated, AERATED_SHARE), (prices.unaerated, 1 - AERATED_SHARE))
     basin = sum(price.factor * share**price.exponent * reactor**price.exponent for price, share in zones)
     return [
-        prices.annuity * prices.clarifier.factor * primary**prices.clarifier.exponent,
-        prices.annuity * basin + per_kw * energy.mixing_kw_m3 * reactor,
-        prices.annuity * prices.clarifier.factor * secondary**prices.clarifier.exponent,
+        prices.capital_recovery_factor * prices.clarifier.factor * primary**prices.clarifier.exponent,
+        prices.capital_recovery_factor * basin + per_kw * energy.mixing_kw_m3 * reactor,
+        prices.capital_recovery_factor * prices.clarifier.factor * secondary**prices.clarifier.exponent,
         (capital_per_m3 + per_kw * energy.digester_kw_m3[digester_name]) * digester,
     ]
 

@@ -11,7 +11,9 @@ from optimisation.sewers.problem import (
     TREAT,
     Goal,
     Plan,
+    Prices,
     SewerProblem,
+    Site,
     Treatment,
 )
 from optimisation.sewers.river import Inflow, Station, simulate_network
@@ -32,6 +34,8 @@ class Sewer:
     pipe_cost: float
     pump_cost: float
     kwh_a_year: float
+    as_new: tuple[float, float]
+    """What its pipes, and its pumps, would cost to build, whether or not they exist."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class Plant:
     build_cost: float
     yearly_running_cost: float
     cost: float
+    as_new: float
+    """What a new plant for these people would cost to build, without its site."""
 
 
 @dataclass(frozen=True)
@@ -84,16 +90,14 @@ def evaluate(problem: SewerProblem, plan: Plan) -> Evaluation:
     for node, sizer in sizers.items():
         if design := designs[node]:
             people = passing[node]
-            pipe_cost, pump_cost = sizer.discounted(design, people)
-            sewers.append(
-                Sewer(int(plan[node]), people, design, pipe_cost, pump_cost, sizer.kwh_a_year(design, people))
-            )
+            costs, kwh = sizer.discounted(design, people), sizer.kwh_a_year(design, people)
+            sewers.append(Sewer(int(plan[node]), people, design, *costs, kwh, sizer.as_new(design)))
         else:
             breaches.append(Breach("pipe", node))
     for index, site in enumerate(problem.sites):
         if plan[site.node] <= TREAT and passing[site.node]:
             treatment = site.treatments[TREAT - plan[site.node]]
-            if plant := _cheapest_plant(problem, index, treatment, passing[site.node]):
+            if plant := cheapest_plant(problem.prices, site, treatment, passing[site.node], index):
                 plants.append(plant)
             else:
                 breaches.append(Breach("capacity", site.node))
@@ -144,19 +148,26 @@ def _continuity(problem: SewerProblem, plan: Plan) -> tuple[Counter[int], dict[i
     return passing, treated_at, breaches
 
 
-def _cheapest_plant(problem: SewerProblem, index: int, treatment: Treatment, people: int) -> Plant | None:
-    site, factor, options = problem.sites[index], treatment.cost_factor, []
-    for kind in problem.prices.plants:
+def cheapest_plant(
+    prices: Prices, site: Site, treatment: Treatment, people: int, index: int = 0
+) -> Plant | None:
+    """Return the cheapest type of plant for these people at a site, or None if the site cannot take them."""
+    factor, options = treatment.cost_factor, []
+    for kind in prices.plants:
         if kind.name in site.types and people <= min(kind.max_people, site.max_people):
             added = factor * max(0.0, people - site.existing_people) ** kind.build_power
-            upgraded = (
-                max(0.0, factor - site.treatments[0].cost_factor) * site.existing_people**kind.build_power
-            )
+            upgraded = max(0.0, factor - site.built_factor) * site.existing_people**kind.build_power
             build = site.extra_cost + kind.build * (added + upgraded)
             run = factor * kind.run * people**kind.run_power
-            options.append(
-                Plant(index, kind.name, treatment, people, build, run, build + run * problem.prices.annuity)
+            if site.known_running:
+                today, known = site.known_running
+                by_law = site.built_factor * kind.run * today**kind.run_power
+                run += (known - by_law) * min(1.0, people / today) ** kind.run_power
+            cost, as_new = (
+                build + run * prices.present_worth_factor,
+                factor * kind.build * people**kind.build_power,
             )
+            options.append(Plant(index, kind.name, treatment, people, build, run, cost, as_new))
     return min(options, key=lambda plant: plant.cost, default=None)
 
 

@@ -20,6 +20,8 @@ from optimisation.sewers.network import (
     MOST,
     RUN,
     RUN_POWER,
+    RUN_SHIFT,
+    TODAY,
     Network,
 )
 from optimisation.sewers.problem import TREAT, Ints, Plan
@@ -124,6 +126,9 @@ def _price_plant(laws: Floats, option: int, people: int) -> tuple[float, float]:
                 added, laws[option, kind, BUILD_POWER]
             )
             here += laws[option, kind, RUN] * math.pow(people, laws[option, kind, RUN_POWER])
+            if laws[option, kind, RUN_SHIFT]:
+                known = min(people, laws[option, kind, TODAY])
+                here += laws[option, kind, RUN_SHIFT] * math.pow(known, laws[option, kind, RUN_POWER])
             cost, over = min(cost, here) if beyond == over else here, beyond
     return cost, np.ceil(over)
 

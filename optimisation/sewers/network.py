@@ -13,7 +13,7 @@ from optimisation.sewers.tariff import FIXED, PER_HEAD, class_of
 
 FREE = -9
 """No choice at all. It lies below every treatment."""
-MOST, BUILD, BUILD_POWER, RUN, RUN_POWER, EXISTING, EXTRA = range(7)
+MOST, BUILD, BUILD_POWER, RUN, RUN_POWER, EXISTING, EXTRA, TODAY, RUN_SHIFT = range(9)
 
 
 class Network(NamedTuple):
@@ -31,7 +31,10 @@ class Network(NamedTuple):
     option_at: Ints
     """The index of a node's first plant option, or -1. Its treatment k is the kth option after that."""
     plants: Floats
-    """The cost laws by plant option and type, with columns MOST to EXTRA. RUN is discounted."""
+    """The cost laws by plant option and type, with columns MOST to RUN_SHIFT. Running costs are discounted.
+
+    RUN_SHIFT is added to RUN for the load up to TODAY, where the running cost is known.
+    """
     tariff: Floats
     """Shape (arcs, classes, 2): see `tariff.py`."""
     screen: Screen
@@ -131,14 +134,18 @@ def centralised_plan(problem: SewerProblem, net: Network, site: Site, others: Pl
 
 
 def _plant_laws(problem: SewerProblem) -> Floats:
-    annuity = problem.prices.annuity
-    laws = np.empty((len(problem.plant_options), len(problem.prices.plants), EXTRA + 1))
+    present_worth_factor = problem.prices.present_worth_factor
+    laws = np.zeros((len(problem.plant_options), len(problem.prices.plants), RUN_SHIFT + 1))
     for by_type, (site, treatment) in zip(laws, problem.plant_options, strict=True):
-        upgrade = max(0.0, treatment.cost_factor - site.treatments[0].cost_factor)
+        upgrade = max(0.0, treatment.cost_factor - site.built_factor)
         for law, kind in zip(by_type, problem.prices.plants, strict=True):
             law[MOST] = min(kind.max_people, site.max_people) if kind.name in site.types else 0
             law[[BUILD, BUILD_POWER]] = treatment.cost_factor * kind.build, kind.build_power
-            law[[RUN, RUN_POWER]] = treatment.cost_factor * kind.run * annuity, kind.run_power
+            law[[RUN, RUN_POWER]] = treatment.cost_factor * kind.run * present_worth_factor, kind.run_power
             law[EXISTING] = site.existing_people
             law[EXTRA] = site.extra_cost + upgrade * kind.build * site.existing_people**kind.build_power
+            if site.known_running:
+                law[TODAY], per_year = site.known_running
+                shift = per_year / law[TODAY] ** kind.run_power - site.built_factor * kind.run
+                law[RUN_SHIFT] = shift * present_worth_factor
     return laws

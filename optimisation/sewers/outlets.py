@@ -14,6 +14,8 @@ from optimisation.sewers.network import (
     MOST,
     RUN,
     RUN_POWER,
+    RUN_SHIFT,
+    TODAY,
     Network,
 )
 from optimisation.sewers.problem import TREAT, Ints
@@ -116,13 +118,17 @@ def _plant_lines(laws: Floats, edges: Floats) -> Floats:
     """A line under a plant's cost in each class. The rows of `laws` are its types.
 
     With powers of at most 1, the cheapest type's cost is concave, and so lies above its chord, except across
-    the existing capacity. There the line is level, as the cost never falls.
+    the existing capacity, or today's load at a plant that is cheap to run. There the line is level,
+    as the cost never falls.
     """
     law = laws.T[:, :, None]
     costs = law[EXTRA] + law[BUILD] * np.maximum(edges - law[EXISTING], 0) ** law[BUILD_POWER]
     costs += law[RUN] * edges ** law[RUN_POWER]
+    costs += law[RUN_SHIFT] * np.minimum(edges, law[TODAY]) ** law[RUN_POWER]
     fits = law[MOST] > edges[:-1]
     low, high = (np.where(fits, ends, np.inf).min(axis=0) for ends in (costs[:, :-1], costs[:, 1:]))
-    is_level = np.isinf(low) | ((edges[:-1] < laws[0, EXISTING]) & (laws[0, EXISTING] < edges[1:]))
+    is_level = np.isinf(low)
+    for kink in (laws[0, EXISTING], laws[0, TODAY] * (laws[:, RUN_SHIFT] < 0).any()):
+        is_level |= (edges[:-1] < kink) & (kink < edges[1:])
     rate = np.subtract(high, low, out=np.zeros_like(low), where=~is_level) / np.diff(edges)
     return np.column_stack([low - rate * edges[:-1], rate])

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimisation.arrays import Floats
+from optimisation.money import present_worth_factor
 from optimisation.sewers.river import River, Water
-from optimisation.units import SECONDS_PER_DAY, present_worth
+from optimisation.units import SECONDS_PER_DAY
 
 Ints = NDArray[np.int64]
 Plan = Ints
@@ -81,10 +82,15 @@ class PlantType:
     run_power: float
 
 
+def trench_cost_per_m(law: tuple[float, ...], diameter_m: float, depth_m: float) -> float:
+    """Return the cost of laying a metre of sewer, (a D + b) × depth + c D + d. `law` is a, b, c and d."""
+    return (law[0] * diameter_m + law[1]) * depth_m + law[2] * diameter_m + law[3]
+
+
 @dataclass(frozen=True)
 class Prices:
-    trench: tuple[float, float, float, float] = (152.51, 173.08, 760.31, -78.208)
-    """a, b, c and d: a metre of sewer costs (a D + b) × depth + c D + d."""
+    trench: tuple[float, ...] = (152.51, 173.08, 760.31, -78.208)
+    """The coefficients of `trench_cost_per_m`."""
     pump_fixed: float = 150_000.0
     pump_factor: float = 25_000.0
     pump_power: float = 0.7
@@ -99,9 +105,9 @@ class Prices:
     )
 
     @property
-    def annuity(self) -> float:
+    def present_worth_factor(self) -> float:
         """What 1 a year is worth today."""
-        return present_worth(self.discount_rate, self.years)
+        return present_worth_factor(self.discount_rate, self.years)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,10 +120,18 @@ class Link:
     existing_diameter_m: float = 0.0
     """Of a sewer that already runs from start to end."""
     existing_pumped: bool = False
+    existing_slope: float | None = None
+    """Of that sewer's invert. None takes the fall of the ground between its ends."""
     locked: bool = False
     cost_factor: float = 1.0
     """Multiplies the cost of new pipe, for the kind of ground."""
     crossings_cost: float = 0.0
+
+    @property
+    def existing_fall(self) -> float:
+        """The slope at which the existing gravity sewer is taken to run."""
+        by_ground = max(0.0, float(self.ground_m[0] - self.ground_m[-1])) / float(self.chainage_m[-1])
+        return by_ground if self.existing_slope is None else self.existing_slope
 
 
 class Treatment(NamedTuple):
@@ -133,7 +147,7 @@ class Site:
     node: int
     river_km: float = 0.0
     treatments: tuple[Treatment, ...] = (Treatment(),)
-    """Any existing capacity gives the first, and must be upgraded to give another."""
+    """The cheapest first."""
     river: int = 0
     """An index into the problem's rivers, or SEA."""
     types: tuple[str, ...] = ("small", "large")
@@ -141,6 +155,15 @@ class Site:
     extra_cost: float = 0.0
     existing_people: float = 0.0
     locked: bool = False
+    existing_factor: float | None = None
+    """The cost factor of the level that the existing capacity gives. None is the first treatment's."""
+    known_running: tuple[float, float] | None = None
+    """Today's load, and what it costs a year. Less costs its share of that; more, what the law adds."""
+
+    @property
+    def built_factor(self) -> float:
+        """The cost factor up to which the existing capacity needs no upgrade."""
+        return self.treatments[0].cost_factor if self.existing_factor is None else self.existing_factor
 
 
 @dataclass(frozen=True)

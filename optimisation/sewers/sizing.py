@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from optimisation.sewers.hydraulics import friction_slope, manning_m3_s, slope_range
-from optimisation.sewers.problem import CLASS_STEP, GRAVITY, SMALLEST_CLASS, SewerProblem
+from optimisation.sewers.problem import CLASS_STEP, GRAVITY, SMALLEST_CLASS, SewerProblem, trench_cost_per_m
 from optimisation.units import HOURS_PER_YEAR
 
 LEAST_LIFT_M = 0.5
@@ -102,17 +102,22 @@ class Sizer:
         is_lifted = design.pumping and not design.main
         return 0.0 if is_lifted or design.existing or not design.gravity else self._lift_m(design.gravity)
 
-    def discounted(self, design: Design, people: float) -> tuple[float, float]:
-        """The cost of the pipes, and of the pumps with their energy."""
-        prices, building = self.prices, 0.0 if design.existing else 1.0
+    def as_new(self, design: Design) -> tuple[float, float]:
+        """What the pipes, and the pumps, cost to build."""
         pipes = sum(pipe.cost for pipe in (design.gravity, design.main) if pipe)
         if not design.existing:
             pipes = pipes * self._link.cost_factor + self._link.crossings_cost
-        pumps = design.pumping.cost if design.pumping else 0.0
+        return pipes, design.pumping.cost if design.pumping else 0.0
+
+    def discounted(self, design: Design, people: float) -> tuple[float, float]:
+        """The cost of the pipes, and of the pumps with their energy."""
+        prices, building = self.prices, 0.0 if design.existing else 1.0
+        pipes, pumps = self.as_new(design)
         energy = self.kwh_a_year(design, people) * prices.per_kwh
         return (
-            pipes * (building + prices.sewer_upkeep * self._annuity),
-            pumps * (building + prices.pump_upkeep * self._annuity) + energy * self._annuity,
+            pipes * (building + prices.sewer_upkeep * self._present_worth_factor),
+            pumps * (building + prices.pump_upkeep * self._present_worth_factor)
+            + energy * self._present_worth_factor,
         )
 
     def kwh_a_year(self, design: Design, people: float) -> float:
@@ -121,8 +126,8 @@ class Sizer:
         return kw * HOURS_PER_YEAR
 
     @cached_property
-    def _annuity(self) -> float:
-        return self.prices.annuity
+    def _present_worth_factor(self) -> float:
+        return self.prices.present_worth_factor
 
     @cached_property
     def _gravity_sizes(self) -> list[tuple[float, float, float]]:
@@ -138,11 +143,11 @@ class Sizer:
         if self._link.existing_pumped:
             pumped = self._pumped_to(self._last, diameter, depth_m)
             return pumped and replace(pumped, existing=True)
-        slope = max(0.0, self._ground[0] - self._ground[-1]) / self._chainage[-1]
+        slope = self._link.existing_fall
         if manning_m3_s(diameter, slope, rules.max_filling, rules.manning_n) < self._high:
             return None
         invert = [self._ground[0] - rules.junction_depth_m - slope * x for x in self._chainage]
-        cost = self._per_metre(diameter, rules.junction_depth_m) * self._chainage[-1]
+        cost = trench_cost_per_m(self.prices.trench, diameter, rules.junction_depth_m) * self._chainage[-1]
         return Design(
             Pipe(diameter, self._chainage, invert, cost), existing=True, start_depth_m=rules.junction_depth_m
         )
@@ -198,7 +203,9 @@ class Sizer:
             invert.append(min(invert[-1] - flattest * (x1 - x0), here - self.rules.cover_m - diameter))
             if here - invert[-1] > self.rules.max_depth_m:
                 return None
-            cost += (x1 - x0) * self._per_metre(diameter, (before - invert[-2] + here - invert[-1]) / 2)
+            cost += (x1 - x0) * trench_cost_per_m(
+                self.prices.trench, diameter, (before - invert[-2] + here - invert[-1]) / 2
+            )
         return Pipe(diameter, chainage, invert, cost, steepest)
 
     def _lift_m(self, pipe: Pipe) -> float:
@@ -215,7 +222,7 @@ class Sizer:
         static_m = max(ground) - rules.cover_m - (ground[0] - start_depth_m)
         head_m = static_m + friction_slope(m3_s, diameter, rules.hazen_williams_c) * chainage[-1]
         depth_m = rules.cover_m + diameter
-        cost = self._per_metre(diameter, depth_m) * chainage[-1]
+        cost = trench_cost_per_m(self.prices.trench, diameter, depth_m) * chainage[-1]
         main = Pipe(diameter, chainage, [level - depth_m for level in ground], cost)
         return Design(main=main, pumping=self._pumping(m3_s, head_m), start_depth_m=start_depth_m)
 
@@ -224,7 +231,3 @@ class Sizer:
         kw = GRAVITY * m3_s * head_m / self.rules.pump_efficiency
         each = self.prices.pump_fixed + self.prices.pump_factor * (kw / stations) ** self.prices.pump_power
         return Pumping(stations, head_m, m3_s, kw, stations * each)
-
-    def _per_metre(self, diameter_m: float, depth_m: float) -> float:
-        a, b, c, d = self.prices.trench
-        return (a * diameter_m + b) * depth_m + c * diameter_m + d

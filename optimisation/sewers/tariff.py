@@ -16,7 +16,14 @@ import numpy as np
 from compiling import compiled, inlined
 from optimisation.arrays import Floats
 from optimisation.sewers.hydraulics import friction_slope, manning_m3_s, slope_range
-from optimisation.sewers.problem import CLASS_STEP, GRAVITY, SMALLEST_CLASS, Rules, SewerProblem
+from optimisation.sewers.problem import (
+    CLASS_STEP,
+    GRAVITY,
+    SMALLEST_CLASS,
+    Rules,
+    SewerProblem,
+    trench_cost_per_m,
+)
 from optimisation.units import HOURS_PER_YEAR
 
 FIXED, PER_HEAD = 0, 1
@@ -24,6 +31,7 @@ FIXED, PER_HEAD = 0, 1
 _PEOPLE, _PEAK = 0, 1
 _DIAMETER, _SLOPE, _PUMPED_FLOW, _FRICTION = range(4)
 _LOG_STEP = math.log(CLASS_STEP)
+_trench_cost_per_m = inlined(trench_cost_per_m)
 
 
 class _Terms(NamedTuple):
@@ -60,7 +68,7 @@ def build_tariff(
     problem: SewerProblem, pool: Executor, cancelled: Callable[[], bool], for_bound: bool = False
 ) -> Floats:
     """Discounted costs, of shape (arcs, classes, 2). It is unfinished if the work was cancelled."""
-    rules, prices, annuity = problem.rules, problem.prices, problem.prices.annuity
+    rules, prices, present_worth_factor = problem.rules, problem.prices, problem.prices.present_worth_factor
     classes, sizes = _sizes(rules, int(problem.people.sum()))
     kw_per_m4_s = GRAVITY / rules.pump_efficiency
     terms = _Terms(
@@ -73,9 +81,13 @@ def build_tariff(
         pump_fixed=float(prices.pump_fixed),
         pump_factor=float(prices.pump_factor),
         pump_power=float(prices.pump_power),
-        pipe_worth=1 + prices.sewer_upkeep * annuity,
-        pump_worth=1 + prices.pump_upkeep * annuity,
-        energy_per_head_m=kw_per_m4_s * rules.mean_m3_s_per_head * HOURS_PER_YEAR * prices.per_kwh * annuity,
+        pipe_worth=1 + prices.sewer_upkeep * present_worth_factor,
+        pump_worth=1 + prices.pump_upkeep * present_worth_factor,
+        energy_per_head_m=kw_per_m4_s
+        * rules.mean_m3_s_per_head
+        * HOURS_PER_YEAR
+        * prices.per_kwh
+        * present_worth_factor,
         carries=rules.carry_inverts,
         station_share_per_m=1 / max(rules.max_depth_m - rules.junction_depth_m, 1.0),
     )
@@ -135,7 +147,7 @@ def _price_existing(problem: SewerProblem, arc: int, classes: Floats, terms: _Te
     diameter, length, ground = link.existing_diameter_m, float(link.chainage_m[-1]), link.ground_m
     upkeep = terms._replace(pipe_worth=terms.pipe_worth - 1, pump_worth=terms.pump_worth - 1)
     if not link.existing_pumped:
-        slope = max(0.0, ground[0] - ground[-1]) / length
+        slope = link.existing_fall
         fits = classes[:, _PEAK] <= manning_m3_s(diameter, slope, rules.max_filling, rules.manning_n)
         tariff[fits] = length * _metre(diameter, terms.junction, upkeep), 0.0
         return
@@ -253,8 +265,7 @@ def _first_draining(
 
 @compiled
 def _metre(diameter: float, depth: float, terms: _Terms) -> float:
-    law = terms.trench
-    return terms.pipe_worth * (diameter * (law[0] * depth + law[2]) + law[1] * depth + law[3])
+    return terms.pipe_worth * _trench_cost_per_m(terms.trench, diameter, depth)
 
 
 @compiled

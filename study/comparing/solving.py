@@ -26,7 +26,7 @@ def solve_each(
 ) -> list[Run]:
     """Each run is saved as it ends, so a cancel keeps those that are done."""
     declared, state = catalogue.planner(planner), study.inputs().state
-    own = [name for name, each in state.scenarios.items() if each.planner == planner]
+    own = [name for name, each in state.scenarios.items() if each.is_listed_for(planner)]
     names = list(dict.fromkeys(scenarios or ("", *own)))
     methods = dict.fromkeys(
         declared.solver(name).name for name in solvers or [declared.default_solver(state)]
@@ -64,8 +64,6 @@ def _solve_one(
 def _refuse_unsolvable(study: Solving, planner: str, name: str) -> None:
     """Before anything is solved, so that the last scenario's fault does not waste the wait."""
     scenario = study.inputs().state.scenarios.get(name)
-    if scenario and scenario.planner != planner:
-        raise InputError(f"Scenario '{name}' is for the {scenario.planner} planner.")
     if missing := study.missing(planner, name):
         heading = [f"Scenario '{name}' cannot be solved."] if scenario else []
         raise InputError("\n".join(heading + missing))

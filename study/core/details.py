@@ -1,18 +1,40 @@
-"""What a run keeps for its view alone. It is saved in the study, so each kind of run declares a model."""
+"""Models of what a run keeps: its summary, and the details for its view. Both are stored formats."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, SkipValidation
 
 from study.core.runs import Outcome, plain
+from study.core.schema import Row
 from study.core.views import Figure
+
+StoredRows = Annotated[Sequence[Row], SkipValidation]
+"""Rows in a summary whose columns a result table declares."""
 
 
 class Stored(BaseModel):
     """A part of a run's details. A field that is added later needs a default, for runs saved before it."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def stored(self) -> dict[str, Any]:
+        """Return the fields that were given, as JSON values."""
+        values: dict[str, Any] = plain(self.model_dump(exclude_unset=True))
+        return values
+
+
+class Summary(Stored):
+    """The keys of a run's `--json`. NaN and infinity are stored as None, so declare such numbers optional."""
+
+    @classmethod
+    def of(cls, outcome: Outcome) -> Self:
+        return cls.model_validate(outcome.summary)
+
+    def added_to(self, outcome: Outcome) -> Outcome:
+        """Return the outcome with the fields that were given here added to its summary."""
+        return replace(outcome, summary={**outcome.summary, **self.stored()})
 
 
 class ComparedFigure(Stored):
@@ -47,11 +69,6 @@ class Details(Stored):
     def of(cls, outcome: Outcome) -> Self:
         """Read a run's details. NaN and infinity are stored as None, so declare such numbers optional."""
         return cls.model_validate(outcome.details)
-
-    def stored(self) -> dict[str, Any]:
-        """The value for `Outcome.details`: the fields that were given, as JSON values."""
-        values: dict[str, Any] = plain(self.model_dump(exclude_unset=True))
-        return values
 
 
 class AnyDetails(Details):

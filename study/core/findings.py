@@ -12,6 +12,8 @@ class Finding:
 
     action: str
     """What to build or haul."""
+    enlarged: str = ""
+    """For a plant: what an existing one must come to have, in words that follow "Expand it,"."""
     own_sludge: str = ""
     """What more to build, unless another plan takes the sludge."""
     cost: str = ""

@@ -1,12 +1,14 @@
 """A state seen through a scenario. It notes what is read, which is how a run knows it is out of date."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol, Self
+from typing import Any, Protocol, Self, TypeVar
+from weakref import WeakKeyDictionary
 
 from study.core.defaults import default_in, shared_value, with_kept_default
+from study.core.derived import StandIn, filled_in, overridden
 from study.core.errors import InputError
-from study.core.origins import Origin, lineage_of, origins_of
+from study.core.origins import Origin, entered_rows, lineage_of, origins_of
 from study.core.runs import Run
 from study.core.schema import Field, Layer, Row, Rows, describe_rejected, join_words
 from study.core.settings import Values
@@ -14,6 +16,9 @@ from study.core.state import Asset, State, Table, digest_of
 from study.core.study_settings import YEAR_KEY, StudySettings
 
 _STALE = "stale"
+_Value = TypeVar("_Value")
+_WORKED_OUT: WeakKeyDictionary[State, dict[tuple[str, Any], Any]] = WeakKeyDictionary()
+"""By state and scenario. A state never changes, so what follows from it is worked out once."""
 
 
 class Catalogue(Protocol):
@@ -129,6 +134,33 @@ class Inputs:
         self.inputs_read[f"layer:{layer.name}"] = table.digest
         return table.rows
 
+    def entered(self, layer: Layer, stand_in: tuple[StandIn, ...] = ("example", "register")) -> Rows:
+        """Return the user's own rows and cells, with the scenario's changes to them. Nothing is noted.
+
+        Args:
+            stand_in: The kinds of stand-in value to leave out, besides what plans have handed over.
+        """
+        self._stored(layer)
+        rows = entered_rows(self.state, layer, None, stand_in)
+        return self.scenario.apply_to_some(layer, rows) if self.scenario else rows
+
+    def once(self, work: Callable[[Self], _Value]) -> _Value:
+        """Return what `work` gives for this state and scenario, without any sample. Nothing is noted."""
+        return self._once(work, lambda: work(self.under(self.scenario_name)))
+
+    def origins(self, layer: Layer | None = None) -> list[Origin]:
+        """Return the handovers that are in force here."""
+        return origins_of(self.state, self.scenario_name, layer.name if layer else None)
+
+    def remarks(self) -> list[str]:
+        """Return a sentence for each layer that was read with other values than were entered."""
+        return [
+            f"In the {origin.layer} layer, the amounts entered for {join_words(keys, most=6)} were not used as "
+            f"they stand, because the {origin.planner} plan changes them. The layer keeps what you entered."
+            for origin in self.origins()
+            if f"layer:{origin.layer}" in self.inputs_read and (keys := self._overridden_by(origin))
+        ]
+
     def digest(self, layer: Layer) -> str:
         """Of its rows, which then count as read."""
         self.rows(layer)
@@ -146,7 +178,7 @@ class Inputs:
 
     def plan(self, planner: str) -> Run:
         """The planner's latest plan, preferring one made for this scenario."""
-        run = self._plan(planner)
+        run = self.latest_plan(planner)
         if run is None or run.status == "infeasible":
             raise InputError(f"There is no {planner} plan yet. Solve it first.")
         return self.run(run.id)
@@ -193,16 +225,51 @@ class Inputs:
 
     def _table(self, layer: Layer) -> Table:
         if layer.name not in self._tables:
-            table = self.state.tables.get(layer.name) or Table(layer)
-            if table.faults:
-                raise InputError(describe_rejected(f"Layer {layer.name}", table.faults))
-            if self.scenario and layer.name in self.scenario.layers:
-                table = Table(layer, self.scenario.apply(layer, table.rows))
-            self._tables[layer.name] = table
+            self._tables[layer.name] = self._once(layer.name, lambda: self._as_planners_see(layer))
         return self._tables[layer.name]
 
-    def _plan(self, planner: str) -> Run | None:
-        return self.state.latest_run(planner, scenario=self.scenario_name) or self.state.latest_run(planner)
+    def _once(self, key: Any, work: Callable[[], _Value]) -> _Value:
+        known = _WORKED_OUT.setdefault(self.state, {})
+        if (self.scenario_name, key) not in known:
+            known[self.scenario_name, key] = work()
+        value: _Value = known[self.scenario_name, key]
+        return value
+
+    def _stored(self, layer: Layer) -> Table:
+        table = self.state.tables.get(layer.name) or Table(layer)
+        if table.faults:
+            raise InputError(describe_rejected(f"Layer {layer.name}", table.faults))
+        return table
+
+    def _as_planners_see(self, layer: Layer) -> Table:
+        """Lay over the stored rows the scenario's handovers, the register, overrides, and the scenario."""
+        table, origins = self._stored(layer), self.origins(layer)
+        rows = table.rows
+        if origins and origins[0].scenario:
+            keys = {key for each in origins for key in each.handed}
+            rows = entered_rows(self.state, layer, keys if all(each.is_partial for each in origins) else None)
+            for origin in reversed(origins):
+                rows = filled_in(layer, rows, origin.handed)[0]
+        if layer.with_register:
+            rows = layer.with_register(self.under(self.scenario_name), rows)
+        for origin in (each for each in origins if each.overrides):
+            rows = overridden(layer, rows, origin.overrides)[0]
+        if self.scenario and layer.name in self.scenario.layers:
+            rows = self.scenario.apply(layer, rows)
+        return table if rows is table.rows else Table(layer, tuple(rows))
+
+    def _overridden_by(self, origin: Origin) -> list[str]:
+        return overridden(
+            self.catalogue.layer(origin.layer), self.state.rows(origin.layer), origin.overrides
+        )[1]
+
+    def latest_plan(self, planner: str) -> Run | None:
+        """Return this scenario's own plan; or the study's, if the scenario changes nothing that it read."""
+        own, base = (self.state.latest_run(planner, scenario=name) for name in (self.scenario_name, ""))
+        lacks_own = self.scenario and (own is None or self.differences_from(own))
+        if lacks_own and base and not (self.differences_from(base) or changes_since(self, base)):
+            return base
+        return own or base or self.state.latest_run(planner)
 
     def _digest(self, key: str) -> str:
         kind, name = key.split(":", 1)
@@ -220,7 +287,7 @@ def changes_since(inputs: Inputs, run: Run, _asking: frozenset[int] = frozenset(
     if run.scenario and run.scenario not in inputs.state.scenarios:
         return [f"scenario {run.scenario}"]
     changed = inputs.under(run.scenario).differences_from(run)
-    for origin in origins_of(inputs.state):
+    for origin in origins_of(inputs.state, run.scenario):
         if f"layer:{origin.layer}" not in run.inputs or is_current(inputs, origin, _asking | {run.id}):
             continue
         if not _stale_mark(inputs.state, origin).items() <= run.inputs.items():
@@ -232,7 +299,7 @@ def stale_when_read(inputs: Inputs) -> dict[str, str]:
     """For a new run to keep: the handovers that were out of date before it, and so do not outdate it."""
     return {
         key: digest
-        for origin in origins_of(inputs.state)
+        for origin in inputs.origins()
         if f"layer:{origin.layer}" in inputs.inputs_read and not is_current(inputs, origin)
         for key, digest in _stale_mark(inputs.state, origin).items()
     }

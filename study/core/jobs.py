@@ -60,6 +60,7 @@ class Job:
         self.warnings: list[str] = []
         self.edits = State()
         """Written to the study together with the run, or not at all."""
+        self.dropped_records: list[str] = []
         self.side_runs: list[Run] = []
         """Runs made on the way, such as routes."""
 
@@ -106,5 +107,5 @@ class Job:
             parameters=self.parameters,
             settings=dict(self.inputs.settings_read),
             inputs=self.inputs.inputs_read | stale_when_read(self.inputs),
-            warnings=tuple(self.warnings),
+            warnings=tuple(dict.fromkeys([*self.inputs.remarks(), *self.warnings])),
         )

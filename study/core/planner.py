@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from study.core.defaults import parameter_key, solver_key, with_kept_default
+from study.core.derived import Cells
 from study.core.errors import InputError
 from study.core.findings import Finding
 from study.core.inputs import Inputs
 from study.core.jobs import Job
+from study.core.ledger import Entry
 from study.core.ranges import RANGES, Range
 from study.core.runs import Outcome, Run
 from study.core.scenarios import Scenario
@@ -71,6 +73,7 @@ class RunKind:
     title: str
     present: Callable[[Run, Focus], View]
     results: tuple[Layer, ...]
+    upgrade: Callable[[Run], Run] | None = None
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,8 @@ class Tool:
     results: tuple[Layer, ...] = ()
     prepares_data: bool = False
     """It is offered beside the data, not beside the results."""
+    upgrade: Callable[[Run], Run] | None = None
+    """As a planner's."""
 
     def parameters_in(self, state: State) -> list[Field]:
         """The parameters, with the defaults that the study keeps."""
@@ -124,6 +129,8 @@ class ExampleData:
     assets: Mapping[str, Asset] = field(default_factory=dict)
     solvers: Mapping[str, str] = field(default_factory=dict)
     """By planner: the solver that the example opens on, if not the default."""
+    stand_ins: Mapping[str, Cells] = field(default_factory=dict)
+    """By layer: the values that only stand in for another planner's, and that a handover may replace."""
 
 
 @dataclass(frozen=True)
@@ -203,6 +210,10 @@ class Planner:
     """A sentence for each thing that stands in the way of a solve. It must be quick."""
     solve: Callable[[Job], Outcome]
     present: Callable[[Run, Focus], View]
+    ledger: Callable[[Run], list[Entry]]
+    """The money, energy and emissions of a feasible plan."""
+    upgrade: Callable[[Run], Run] | None = None
+    """Gives a plan of an earlier release today's keys and columns. It is applied once, on loading."""
     plan_title: str = ""
     """What one of its results is called, if not its title and "plan"."""
     optional_layers: tuple[Layer, ...] = ()

@@ -9,6 +9,9 @@ from pydantic import BaseModel, ConfigDict
 from study.core.errors import InputError
 from study.core.schema import Layer, Row, Rows, join_words
 
+REGION = "region"
+"""In place of a planner's name: the whole region."""
+
 
 class _Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -84,7 +87,8 @@ Change = Setting | Scaling | Cell | SwitchOff | Replacement
 
 class Scenario(_Frozen):
     name: str
-    planner: str
+    planner: str = REGION
+    """The planner that lists it, or `REGION` for all. Any planner can be solved under any scenario."""
     note: str = ""
     settings: Mapping[str, Any] = {}
     scalings: tuple[Scaling, ...] = ()
@@ -98,6 +102,9 @@ class Scenario(_Frozen):
     def layers(self) -> set[str]:
         changes: tuple[Scaling | Cell, ...] = (*self.scalings, *self.cells)
         return {*self.switched_off, *self.tables, *(change.layer for change in changes)}
+
+    def is_listed_for(self, planner: str) -> bool:
+        return self.planner in (planner, REGION)
 
     @property
     def changes(self) -> list[Change]:
@@ -145,6 +152,23 @@ class Scenario(_Frozen):
         for cell in cells:
             by_key[cell.key] = {**by_key[cell.key], layer.column(cell.column).name: cell.value}
         return layer.checked([row for key, row in by_key.items() if key not in off], origin)
+
+    def apply_to_some(self, layer: Layer, rows: Rows) -> Rows:
+        """As `apply`, for a part of the layer. Changes to rows that are not in it are passed over."""
+        if layer.name not in self.layers:
+            return rows
+        rows = layer.checked(self.tables[layer.name]) if layer.name in self.tables else rows
+        keys = set(map(layer.key_of, rows))
+        some = {
+            "cells": tuple(cell for cell in self.cells if cell.key in keys),
+            "switched_off": {layer.name: tuple(keys.intersection(self.switched_off.get(layer.name, ())))},
+            "scalings": tuple(
+                each
+                for each in self.scalings
+                if each.layer == layer.name and any(each.covers(layer, row) for row in rows)
+            ),
+        }
+        return self.model_copy(update=some).apply(layer, rows)
 
     def _scaled(self, layer: Layer, scaling: Scaling, rows: Mapping[str, Row]) -> dict[str, Row]:
         if layer.column(scaling.column).kind not in ("number", "integer"):

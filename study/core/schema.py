@@ -207,6 +207,8 @@ class Layer:
     """What a valid row's blank cells are taken to be, by column, for the table to show."""
     follow_shape: tuple[str, ...] = ()
     """Columns that describe a row's shape, and so are blanked when it is reshaped."""
+    with_register: Callable[[Any, Rows], Rows] | None = None
+    """Given the `Inputs` and the rows, it adds what the register of existing works implies for them."""
 
     @property
     def has_position(self) -> bool:

@@ -39,7 +39,7 @@ class Settings:
                 declared.field = replace(declared.field, name=name, group=declared.field.group or group)
 
     def __init__(self, values: Values) -> None:
-        self._values = values
+        self.values = values
 
     @classmethod
     def fields(cls) -> tuple[Field, ...]:
@@ -61,7 +61,7 @@ class Setting(Generic[Value]):
         if settings is None:
             return _prefixed(self, owner._prefix)
         try:
-            return cast(Value, settings._values[owner._prefix + self.field.name])
+            return cast(Value, settings.values[owner._prefix + self.field.name])
         except KeyError:
             # A run that was saved before the setting existed.
             return cast(Value, self.field.value_in_older_studies)

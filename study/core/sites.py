@@ -8,15 +8,20 @@ from typing import Any
 from gis.units import METRES_PER_DEGREE
 from study.core.schema import Row, Rows
 
-_SAME_SITE_M = 300
+SAME_SITE_M = 300
+
+
+def metres_between(first: Row, second: Row) -> float:
+    """Return the straight distance, which is infinite if either row has no position."""
+    if first["lon"] is None or second["lon"] is None:
+        return math.inf
+    east = (first["lon"] - second["lon"]) * math.cos(math.radians(first["lat"]))
+    return METRES_PER_DEGREE * math.hypot(east, first["lat"] - second["lat"])
 
 
 def is_same_site(first: Row, second: Row) -> bool:
     """Whether two rows lie so close together that they are one works."""
-    if first["lon"] is None or second["lon"] is None:
-        return False
-    east = (first["lon"] - second["lon"]) * math.cos(math.radians(first["lat"]))
-    return METRES_PER_DEGREE * math.hypot(east, first["lat"] - second["lat"]) <= _SAME_SITE_M
+    return metres_between(first, second) <= SAME_SITE_M
 
 
 def site_of(row: Row) -> dict[str, Any]:

@@ -29,5 +29,10 @@ class Solving(Protocol):
     def keep(self, plan: Run, side_runs: Sequence[Run]) -> Run: ...
 
     def use_tool(
-        self, tool: str, parameters: Mapping[str, Any] | None = None, *, control: Control | None = None
+        self,
+        tool: str,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        scenario: str = "",
+        control: Control | None = None,
     ) -> Run: ...

@@ -2,6 +2,7 @@
 
 from study import catalogue
 from study.core.defaults import solver_key
+from study.core.derived import stand_in_key
 from study.core.errors import InputError
 from study.core.planner import Example, ExampleData, lazy
 from study.core.schema import join_words
@@ -42,5 +43,6 @@ def state_of(data: ExampleData) -> State:
         },
         assets=data.assets,
         scenarios={scenario.name: scenario for scenario in data.scenarios},
+        records={stand_in_key(layer, "example"): cells for layer, cells in data.stand_ins.items()},
         defaults={solver_key(planner): solver for planner, solver in data.solvers.items()},
     )

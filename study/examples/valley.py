@@ -25,4 +25,5 @@ def build(region: Region | None = None) -> ExampleData:
         {name: rows for part in parts for name, rows in part.layers.items()},
         [scenario for part in parts for scenario in part.scenarios],
         {name: asset for part in parts for name, asset in part.assets.items()},
+        stand_ins={layer: cells for part in parts for layer, cells in part.stand_ins.items()},
     )

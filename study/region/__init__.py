@@ -3,10 +3,12 @@
 This is the only package that knows more than one planner. It knows them by their layers and result tables.
 """
 
+from study.core.ledger import LEDGER
 from study.core.planner import Tool, lazy
 from study.core.settings import Settings
+from study.planners.register import sewage
 from study.region import parameters
-from study.region.results import OTHER_PLANTS, SOLIDS, TOTALS
+from study.region.results import DESIGN_COSTS, DESIGNS, OTHER_PLANTS, SOLIDS, TOTALS
 
 _HERE = "study.region"
 
@@ -16,17 +18,17 @@ def _handover(name: str, function: str, title: str, meaning: str, taking: type[S
 
 
 TO_INFLUENT = _handover(
-    "sewers-to-influent",
+    sewage.TO_INFLUENT,
     "sewers_plan:sewers_to_influent",
     "Take the influent from the sewer plan",
-    "Replace the influent with the flow and load of one plant of the latest sewer plan.",
+    "Take the flow, load and limits of one plant of the latest sewer plan. If you have entered an influent, they become a scenario.",
     parameters.InfluentParameters,
 )
 TO_RIVER = _handover(
     "plant-to-sewers",
     "plant_plan:plant_to_sewers",
-    "Take the designed plant's effluent",
-    "Give its site the mean BOD, ammonia and nitrate of the latest plant design, in place of the defaults.",
+    "Take the designed plants' effluent",
+    "Give their sites the mean BOD, ammonia, nitrate and phosphorus of the designs, in place of the defaults.",
     parameters.DesignParameters,
 )
 TO_COST_LAWS = _handover(
@@ -34,13 +36,13 @@ TO_COST_LAWS = _handover(
     "plant_costs:plant_to_costs",
     "Price plants as plant design does",
     "Design plants of several sizes and levels of treatment, and fit the cost laws to them.",
-    parameters.LoadParameters,
+    sewage.LoadParameters,
 )
 TO_GENERATORS = _handover(
-    "sewers-to-generators",
+    sewage.TO_GENERATORS,
     "sewers_plan:sewers_to_generators",
     "Take the sludge of the sewer plan",
-    "The latest sewer plan's plants replace the sludge generators, and feed the digesters at their sites.",
+    "The latest sewer plan's plants become sludge generators, and feed the digesters at their sites.",
     parameters.SludgeParameters,
 )
 TO_GENERATOR = _handover(
@@ -61,14 +63,24 @@ SUMMARY = Tool(
     "regional-summary",
     "Regional summary",
     "Add up the latest plans' cost, energy, emissions and haulage, with nothing counted twice.",
-    lazy(f"{_HERE}.skipping:summarise_with_skipped"),
+    lazy(f"{_HERE}.summary:summarise"),
     parameters.SummaryParameters.fields(),
     lazy(f"{_HERE}.present:present"),
-    (TOTALS, OTHER_PLANTS, SOLIDS),
+    (TOTALS, LEDGER, OTHER_PLANTS, SOLIDS),
+    upgrade=lazy(f"{_HERE}.totals:upgrade"),
+)
+DESIGN_PLANTS = Tool(
+    "design-plants",
+    "Design the region's plants",
+    "Design each plant that the plan builds or changes, and check each existing one whose tanks are known.",
+    lazy(f"{_HERE}.designs:design_plants"),
+    parameters.PlantsParameters.fields(),
+    lazy(f"{_HERE}.present:present_designs"),
+    (DESIGNS, DESIGN_COSTS),
 )
 
 HANDOVERS_TO = {
-    "plant": (TO_INFLUENT,),
+    "plant": (TO_INFLUENT, DESIGN_PLANTS),
     "sewers": (TO_RIVER, TO_COST_LAWS),
     "codigestion": (TO_GENERATORS, TO_GENERATOR),
     "biosolids": (TO_BIOSOLIDS,),

@@ -2,19 +2,33 @@
 
 from optimisation.threads import core_count
 from study.core.errors import CancelledError, InputError
-from study.core.inputs import is_current
+from study.core.inputs import Inputs, changes_since, is_current
 from study.core.jobs import Control
-from study.core.origins import lineage_of, origins_of
+from study.core.origins import lineage_of
 from study.core.planner import Tool
 from study.core.runs import Run
 from study.core.solving import Solving
 from study.core.study_settings import StudySettings
-from study.region import SUMMARY, TO_BIOSOLIDS, TO_GENERATOR, TO_GENERATORS, TO_INFLUENT, TO_RIVER
+from study.planners.codigestion.layers import DIGESTERS
+from study.planners.plant.layers import INFLUENT
+from study.planners.register.drainage import register_faults
+from study.planners.register.plants import plants_today
+from study.region import (
+    DESIGN_PLANTS,
+    SUMMARY,
+    TO_BIOSOLIDS,
+    TO_GENERATOR,
+    TO_GENERATORS,
+    TO_INFLUENT,
+    TO_RIVER,
+)
+from study.region.designs import current_designs
 from study.region.handing import plant_of_influent
+from study.region.plants import plants_of
 from study.region.skipping import can_place_cake, describe_skipped, reasons_to_skip
 from study.uncertainty import UNCERTAINTY, samples_of
 
-MOST_ROUNDS = 4
+MOST_ROUNDS = 5
 _MOST_WORKERS = 4
 """Each holds a copy of the study, of about 250 MB for a small country."""
 _IN_ORDER = (TO_INFLUENT, TO_RIVER, TO_GENERATORS, TO_GENERATOR, TO_BIOSOLIDS)
@@ -25,95 +39,138 @@ class _NoPlanError(Exception):
         self.run = run
 
 
-def plan_region(study: Solving, seed: int, time_limit_s: float | None, control: Control) -> Run:
+def plan_region(
+    study: Solving, seed: int, time_limit_s: float | None, control: Control, scenario: str = ""
+) -> Run:
     """Return the regional summary or, if a planner finds no plan, that planner's run.
 
     A planner that lacks data is skipped, and the next goes on with its own inputs. The summary says why.
     """
-    chain = _Chain(study, seed, time_limit_s, control)
+    if faults := register_faults(study.inputs(scenario)):
+        raise InputError("\n".join(faults))
+    chain = _Chain(study, seed, time_limit_s, control, scenario)
     try:
         chain.run()
     except _NoPlanError as failure:
         return failure.run
     if not chain.solved:
-        reasons = describe_skipped(reasons_to_skip(study.inputs()))
+        reasons = describe_skipped(reasons_to_skip(chain.inputs))
         raise InputError("\n".join(("No planner has the data that it needs.", *reasons)))
     chain.sample()
-    last = study.inputs().state.latest_run(kind=SUMMARY.name)
-    return study.use_tool(SUMMARY.name, last.parameters if last else None, control=control)
+    return chain.use(SUMMARY)
 
 
 def refresh_layer(study: Solving, layer: str, control: Control) -> None:
     """Make a layer's handovers again, after solving the plans behind them that are out of date."""
     chain, state = _Chain(study, 0, None, control), study.inputs().state
     behind = [
-        each for origin in origins_of(state) if origin.layer == layer for each in lineage_of(state, origin)
+        each
+        for origin in chain.inputs.origins()
+        if origin.layer == layer
+        for each in lineage_of(state, origin)
     ]
     planners = {origin.tool: origin.planner for origin in behind}
-    for _ in range(MOST_ROUNDS):
-        for tool in (tool for tool in _IN_ORDER if tool.name in planners):
-            try:
+    try:
+        if any((source := origin.source(state)) and source.kind == DESIGN_PLANTS.name for origin in behind):
+            chain.plan_plants()
+            planners = {
+                tool: planner
+                for tool, planner in planners.items()
+                if tool not in (TO_INFLUENT.name, TO_RIVER.name)
+            }
+        for _ in range(MOST_ROUNDS):
+            for tool in (tool for tool in _IN_ORDER if tool.name in planners):
                 chain.solve(planners[tool.name])
-            except _NoPlanError as failure:
-                raise InputError(f"Run {failure.run.id} found no plan. {failure.run.message}") from None
-            chain.hand_over(tool)
-        inputs = study.inputs()
-        if all(is_current(inputs, origin) for origin in origins_of(inputs.state) if origin.layer == layer):
-            return
+                chain.use(tool)
+            if all(
+                is_current(chain.inputs, origin) for origin in chain.inputs.origins() if origin.layer == layer
+            ):
+                return
+    except _NoPlanError as failure:
+        raise InputError(f"Run {failure.run.id} found no plan. {failure.run.message}") from None
 
 
 class _Chain:
-    def __init__(self, study: Solving, seed: int, time_limit_s: float | None, control: Control) -> None:
-        self._study, self._seed, self._time_limit_s, self._control = study, seed, time_limit_s, control
-        # Handovers that the user has made are made again with the same figures.
-        self._parameters = {origin.tool: origin.parameters for origin in origins_of(study.inputs().state)}
+    def __init__(
+        self, study: Solving, seed: int, time_limit_s: float | None, control: Control, scenario: str = ""
+    ) -> None:
+        self._study, self._seed, self._time_limit_s = study, seed, time_limit_s
+        self._control, self._scenario = control, scenario
+        # Tools that the user has used are used again with the same figures.
+        self._parameters = {run.kind: run.parameters for run in self.inputs.state.runs.values()}
+        self._parameters |= {origin.tool: origin.parameters for origin in self.inputs.origins()}
         self.solved: dict[str, Run] = {}
 
+    @property
+    def inputs(self) -> Inputs:
+        return self._study.inputs(self._scenario)
+
     def run(self) -> None:
-        """Nothing is handed to a planner that lacks what no handover can give it."""
-        if self._study.missing("sewers"):
-            self.solve_if_ready("plant")
-        else:
-            self.settle_sewers_and_plant()
-        if self._study.inputs().state.rows("digesters"):
-            self.hand_over_sludge()
+        """Solve the planners in order, skipping any that lacks data."""
+        has_plants = self.plan_plants()
+        if self.inputs.rows(DIGESTERS):
+            if has_plants:
+                self.use(TO_GENERATORS)
+            elif "plant" in self.solved and plants_of(self.inputs, None).find(plant_of_influent(self.inputs)):
+                self.use(TO_GENERATOR)
         self.solve_if_ready("codigestion")
-        if "codigestion" in self.solved and can_place_cake(self._study.inputs()):
-            self.hand_over(TO_BIOSOLIDS)
+        if "codigestion" in self.solved and can_place_cake(self.inputs):
+            self.use(TO_BIOSOLIDS)
         self.solve_if_ready("biosolids")
 
-    def hand_over_sludge(self) -> None:
-        if "sewers" in self.solved:
-            self.hand_over(TO_GENERATORS, *([TO_GENERATOR] if "plant" in self.solved else []))
-        elif "plant" in self.solved and plant_of_influent(self._study.inputs().state):
-            self.hand_over(TO_GENERATOR)
+    def plan_plants(self) -> bool:
+        """Plan the sewers and design the plants. Return whether a sewer plan or the register gave any."""
+        if not self._study.missing("sewers", self._scenario):
+            self.settle_sewers_and_plants()
+        elif plants_today(self.inputs):
+            self.design_plants()
+        else:
+            self.solve_if_ready("plant")
+            return False
+        return True
 
-    def solve_if_ready(self, planner: str) -> Run | None:
-        return None if self._study.missing(planner) else self.solve(planner)
-
-    def settle_sewers_and_plant(self) -> None:
-        """The design's effluent may change the sewer plan, and so the influent that it was designed for."""
+    def settle_sewers_and_plants(self) -> None:
+        """The designs' effluent may change the sewer plan, and so the loads that they were designed for."""
         sewers = self.solve("sewers")
         for _ in range(MOST_ROUNDS):
-            self.hand_over(TO_INFLUENT)
-            if not self.solve_if_ready("plant"):
-                return
-            self.hand_over(TO_RIVER)
+            self.design_plants()
+            self.use(TO_RIVER)
             earlier, sewers = sewers, self.solve("sewers")
             if sewers is earlier:
                 return
         raise InputError(
-            f"The sewer plan and the plant design still change each other after {MOST_ROUNDS} rounds. "
-            "Lock the plant's site in existing_works, or hand over step by step."
+            f"The sewer plan and the plant designs still change each other after {MOST_ROUNDS} rounds. "
+            "Force the plants' sites, or hand over step by step."
         )
+
+    def design_plants(self) -> None:
+        """The plant planner designs the main plant, or that of the user's influent, and a tool the rest."""
+        if not self.inputs.entered(INFLUENT):
+            self.use(TO_INFLUENT)
+        self.solve_if_ready("plant")
+        if not current_designs(self.inputs):
+            self.use(DESIGN_PLANTS)
+
+    def solve_if_ready(self, planner: str) -> Run | None:
+        return None if self._study.missing(planner, self._scenario) else self.solve(planner)
 
     def solve(self, planner: str) -> Run:
         """A plan whose own inputs are as they were is kept; the handovers that follow bring it up to date."""
-        study, control = self._study, self._control
-        run = study.inputs().state.latest_run(planner)
-        if run is None or run.scenario or run.status == "infeasible" or study.inputs().differences_from(run):
+        control, run = self._control, self.inputs.latest_plan(planner)
+        if (
+            run is None
+            or run.scenario not in ("", self._scenario)
+            or run.status == "infeasible"
+            or self._is_outdated(run)
+        ):
             control.time_limit_s = None
-            run = study.solve(planner, seed=self._seed, time_limit_s=self._time_limit_s, control=control)
+            run = self._study.solve(
+                planner,
+                seed=self._seed,
+                time_limit_s=self._time_limit_s,
+                scenario=self._scenario,
+                control=control,
+            )
         self._stop_if_cancelled()
         if run.status == "infeasible":
             raise _NoPlanError(run)
@@ -121,20 +178,29 @@ class _Chain:
         return run
 
     def sample(self) -> None:
-        """For the report's ranges. Nothing is solved again, which would take many times as long."""
-        if not (count := StudySettings(self._study.inputs().settings).region_samples):
+        """Try each plan on samples of its inputs, for the report's ranges. Nothing is solved again."""
+        if not (count := StudySettings(self.inputs.settings).region_samples):
             return
         workers = _MOST_WORKERS if core_count() > _MOST_WORKERS else None
         for name, plan in self.solved.items():
-            if not samples_of(plan, self._study.inputs()):
+            if not samples_of(plan, self.inputs):
                 parameters = {"planner": name, "samples": count, "resolves": 0, "workers": workers}
-                self._study.use_tool(UNCERTAINTY.name, parameters, control=self._control)
+                self._study.use_tool(
+                    UNCERTAINTY.name, parameters, scenario=plan.scenario, control=self._control
+                )
             self._stop_if_cancelled()
+
+    def use(self, tool: Tool) -> Run:
+        parameters = self._parameters.get(tool.name)
+        return self._study.use_tool(tool.name, parameters, scenario=self._scenario, control=self._control)
+
+    def _is_outdated(self, run: Run) -> bool:
+        """The study's own plan serves a scenario only while it is current for both."""
+        inputs = self.inputs
+        return bool(
+            inputs.differences_from(run) or (run.scenario != self._scenario and changes_since(inputs, run))
+        )
 
     def _stop_if_cancelled(self) -> None:
         if self._control.cancelled:
             raise CancelledError("Cancelled. The plans that were found have been kept.")
-
-    def hand_over(self, *tools: Tool) -> None:
-        for tool in tools:
-            self._study.use_tool(tool.name, self._parameters.get(tool.name), control=self._control)

@@ -1,20 +1,21 @@
-"""What every handover does: take a current plan, write rows, and record where they came from."""
+"""What every handover does: take a current plan, write its values, and record where they came from.
+
+A handover fills blank cells and adds rows. It changes or removes only what was itself derived.
+"""
 
 from collections.abc import Mapping
 from typing import Any
 
 from study import catalogue
+from study.core.derived import Cells, Overrides, filled_in, stand_in_key
 from study.core.errors import InputError
+from study.core.inputs import Inputs
 from study.core.jobs import Job
-from study.core.origins import Origin, origins_of
+from study.core.origins import Origin, entered_rows, recorded_origins
 from study.core.runs import Run
-from study.core.schema import Row, Rows, join_words
-from study.core.sites import is_same_site, site_of
-from study.core.state import State
-from study.planners.codigestion.settings import BlendSettings
-
-PLANT_COLUMN = "plant"
-"""In the influent: the generator that is this plant, for a study with no sewer plan to say so."""
+from study.core.schema import Layer, Row, join_words
+from study.planners.plant.layers import INFLUENT
+from study.planners.register.sewage import PLANT_COLUMN, TO_INFLUENT
 
 
 def source_plan(job: Job, planner: str) -> Run:
@@ -26,61 +27,86 @@ def source_plan(job: Job, planner: str) -> Run:
     return run
 
 
-def rows_of(job: Job, layer: str) -> Rows:
-    """As entered, whatever the scenario: a handover edits the study itself."""
-    return job.inputs.state.rows(layer)
+def hand_over(
+    job: Job,
+    run: Run,
+    name: str,
+    values: Cells,
+    overrides: Overrides | None = None,
+    *,
+    is_partial: bool = False,
+    emptied: Row | None = None,
+    **facts: Any,
+) -> None:
+    """Put a plan's values into a layer, in place of all that was derived there before.
 
-
-def hand_over(job: Job, run: Run, name: str, values: Mapping[str, Row], kept: Rows, **facts: Any) -> None:
-    """Make the layer the `kept` rows, with `values` laid over them or added to them by key."""
-    layer = catalogue.layer(name)
-    rows = {layer.key_of(row): row for row in kept}
-    rows |= {key: {**rows.get(key, {}), **cells} for key, cells in values.items()}
-    job.replace_layer(layer, list(rows.values()))
-    saved = {layer.key_of(row): row for row in job.edits.rows(name)}
-    handed = {key: {column: saved[key][column] for column in cells} for key, cells in values.items()}
-    origin = Origin(name, job.kind, run.planner, run.id, run.created, handed, job.parameters, facts)
+    Args:
+        overrides: Entered amounts that the plan changes. The layer keeps them as entered.
+        is_partial: Leave alone what other handovers have put into other rows.
+        emptied: The amounts of a derived row that the plan no longer has, but that the user has edited.
+    """
+    layer, state, scenario = catalogue.layer(name), job.inputs.state, job.inputs.scenario_name
+    earlier = [each for each in recorded_origins(state, name) if each.scenario == scenario]
+    own_keys = {*values, *(key for each in earlier if each.tool == job.kind for key in each.handed)}
+    entered = entered_rows(state, layer, own_keys if is_partial else None)
+    rows, handed = filled_in(layer, entered, {**_left_behind(job, layer, entered, emptied), **values})
+    origin = Origin(
+        *(name, job.kind, run.planner, run.id, run.created, handed, job.parameters, facts),
+        *(overrides or {}, scenario, is_partial),
+    )
     job.edits = job.edits.updated(records=origin.as_record())
+    job.dropped_records += [each.key for each in earlier if not is_partial and each.key != origin.key]
+    if not scenario:
+        _write(job, layer, rows)
 
 
-def origin_by(job: Job, tool: str) -> Origin | None:
-    return next((origin for origin in origins_of(job.inputs.state) if origin.tool == tool), None)
+def hand_over_from_register(job: Job, layer: Layer, values: Cells) -> None:
+    """Write out what the register implies for a layer. Planners would see it anyway; now the table shows it."""
+    if not job.inputs.scenario:
+        rows, written = filled_in(layer, entered_rows(job.inputs.state, layer), values)
+        job.edits = job.edits.updated(records={stand_in_key(layer.name, "register"): written})
+        job.dropped_records += [each.key for each in job.inputs.origins(layer)]
+        _write(job, layer, rows)
 
 
-def digester_at(job: Job, site: Row) -> Row | None:
-    return next(
-        (row for row in rows_of(job, "digesters") if is_same_site(row, site) and not row["candidate"]), None
+def _write(job: Job, layer: Layer, rows: list[Row]) -> None:
+    """Rows keep their order, so that the same values again put no plan out of date."""
+    places = {layer.key_of(row): at for at, row in enumerate(job.inputs.state.rows(layer.name))}
+    stored = dict(zip(places, job.inputs.state.rows(layer.name), strict=False))
+    declared = {column.name for column in layer.columns}
+
+    def with_notes(row: Row) -> Row:
+        notes = {
+            name: value for name, value in stored.get(layer.key_of(row), {}).items() if name not in declared
+        }
+        return {**notes, **row}
+
+    job.replace_layer(
+        layer, sorted(map(with_notes, rows), key=lambda row: places.get(layer.key_of(row), len(places)))
     )
 
 
-def split_sludge(job: Job, site: Row, sludge: Row) -> tuple[dict[str, Row], dict[str, Row]]:
-    """A plant's sludge as values for the digesters and for the generators.
-
-    A digester at the site takes it as its own, as far as its load allows and its spare capacity stays
-    free. The rest must be hauled, and so is a generator.
-    """
-    qualities = {name: value for name, value in sludge.items() if name != "volume_m3_d"}
-    own: dict[str, Row] = {}
-    m3_d = sludge["volume_m3_d"]
-    if digester := digester_at(job, site):
-        days = digester["hrt_min_days"] or BlendSettings(job.inputs.settings).hrt_min_days
-        room = (
-            digester["volume_m3"] / days - (digester["spare_m3_d"] or 0)
-            if days and digester["volume_m3"]
-            else m3_d
-        )
-        most_load = digester["olr_max"] or BlendSettings(job.inputs.settings).olr_max
-        if most_load and digester["volume_m3"] and BlendSettings(job.inputs.settings).yields == "by_waste":
-            room = min(room, 1000 * most_load * digester["volume_m3"] / sludge["cod_mg_l"])
-        own_m3_d = max(0.0, min(m3_d, room))
-        own[digester["id"]] = {
-            "own_m3_d": own_m3_d,
-            **{f"own_{name}": value for name, value in qualities.items()},
+def _left_behind(job: Job, layer: Layer, entered: list[Row], emptied: Row | None) -> Mapping[str, Row]:
+    """Return the rows that have lost their position with their derived values, as they were, but emptied."""
+    unplaced = {row["id"] for row in entered if emptied and row["lon"] is None}
+    return {
+        row["id"]: {
+            column.name: row[column.name] for column in layer.columns if row.get(column.name) is not None
         }
-        m3_d -= own_m3_d
-    return own, {site["id"]: {**site_of(site), "kind": "sludge", **qualities, "volume_m3_d": m3_d}}
+        | dict(emptied or {})
+        for row in job.inputs.state.rows(layer.name)
+        if unplaced and row["id"] in unplaced and row["lon"] is not None
+    }
 
 
-def plant_of_influent(state: State) -> str | None:
-    named = {row.get(PLANT_COLUMN) for row in state.rows("influent")}
-    return next((row["id"] for row in state.rows("generators") if named == {row["id"]}), None)
+def origin_by(inputs: Inputs, tool: str) -> Origin | None:
+    return next((origin for origin in inputs.origins() if origin.tool == tool), None)
+
+
+def plant_of_influent(inputs: Inputs) -> str | None:
+    """Return the id of the plant that the influent belongs to, if that is known."""
+    named = {row.get(PLANT_COLUMN) for row in inputs.unwatched().rows(INFLUENT)}
+    if len(named) == 1 and (key := named.pop()):
+        return str(key)
+    origin = origin_by(inputs, TO_INFLUENT)
+    return origin.facts["site"] if origin else None

@@ -1,29 +1,12 @@
 """The parameters of the handovers and of the regional summary."""
 
-from study.core.settings import Setting, Settings, flag, integer, number, text
-from study.core.sources import A131, ANDREOLI
-
-
-def _assumed(label: str, unit: str, default: float, meaning: str = "", most: float = 1e4) -> Setting[float]:
-    return number(label, unit, meaning, default, positive=True, maximum=most)
-
-
-def _a_head(label: str, grams: float, source: str, meaning: str = "") -> Setting[float]:
-    return number(label, "g/PE·d", meaning, grams, source, positive=True, maximum=1e4)
-
-
-class LoadParameters(Settings):
-    cod_g = _a_head("COD", 120.0, A131)
-    bod_g = _a_head("BOD", 60.0, A131)
-    tss_g = _a_head("Suspended solids", 70.0, A131)
-    ammonia_g = _assumed("Ammonia N", "g/PE·d", 8.0)
-    swing_percent = _assumed(
-        "Wet and dry flows", "%", 10.0, "Above and below the mean, at the same load.", 50
-    )
+from study.core.parallel import WorkerParameters
+from study.core.settings import Settings, flag, integer, number, text
+from study.planners.register.sewage import LoadParameters, RawSludgeParameters
 
 
 class _LargestPlant(Settings):
-    site = text("Plant", "Its id. Blank takes the largest.")
+    site = text("Plant", "Its id. Blank takes the largest that is built or changed.")
 
 
 class InfluentParameters(_LargestPlant, LoadParameters):
@@ -40,16 +23,14 @@ class DesignParameters(Settings):
     )
 
 
-class SludgeParameters(Settings):
-    solids_g = _a_head("Raw sludge", 60.0, ANDREOLI, "As dry solids.")
-    solids_percent = _assumed("Dry solids", "%", 3.0, "As it is hauled.", 30)
-    cod_per_solids = _assumed("COD over solids", "kg/kg", 1.1, most=3)
-    cod_n = _assumed("COD/N", "", 18.0)
-    alkalinity_mg_l = _assumed("Alkalinity", "mg/L", 3500.0, most=1e5)
-    toxicity_mg_l = _assumed("Toxicity", "mg/L", 1.4)
+class PlantsParameters(LoadParameters, WorkerParameters):
+    least_pe = number("Design from", "PE", "Smaller plants keep the cost laws.", 2000.0)
+
+
+class SludgeParameters(RawSludgeParameters):
     keep_others = flag(
         "Keep other sludge",
-        "For a study with plants outside the sewer plan. Otherwise their sludge would count twice.",
+        "Use all the sludge that is entered, even at a site where the plan has no plant.",
         False,
     )
 

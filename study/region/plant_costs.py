@@ -5,17 +5,16 @@ from typing import Any
 import numpy as np
 
 from optimisation.arrays import Floats
-from optimisation.units import present_worth
-from study import catalogue
+from optimisation.money import present_worth_factor
 from study.core.errors import InputError
-from study.core.inputs import Inputs
 from study.core.jobs import Control, Job
-from study.core.runs import PLAN, Outcome
-from study.core.state import Table
+from study.core.ledger import Item, total_of
+from study.core.runs import Outcome
+from study.planners.plant.ledger import ledger_of
 from study.planners.plant.settings import PlantSettings
+from study.planners.register.sewage import LoadParameters, influent_of, mean_flow_m3_d
 from study.planners.sewers.settings import SewerSettings
-from study.region.parameters import LoadParameters
-from study.region.sewers_plan import influent_of, mean_flow_m3_d
+from study.region.designs import Brief, design_settings, simulate
 
 _SIZES_PE = np.geomspace(50, 500_000, 5)
 _LEVELS: dict[str, dict[str, Any]] = {
@@ -44,7 +43,7 @@ def plant_to_costs(job: Job) -> Outcome:
     sewers = SewerSettings(job.inputs.settings)
     designed = np.array([[_design(job, level, size) for size in _SIZES_PE] for level in _LEVELS])
     investment, yearly = designed[0, :, 0], designed[:, :, 1]
-    years_worth = present_worth(sewers.discount_rate / 100, sewers.years)
+    years_worth = present_worth_factor(sewers.discount_rate / 100, sewers.years)
     build, build_power = _power_law(investment)
     repayment = build * _SIZES_PE**build_power / years_worth
     if (yearly[0] <= repayment).any():
@@ -72,19 +71,16 @@ def plant_to_costs(job: Job) -> Outcome:
 def _design(job: Job, level: str, load_pe: float) -> tuple[float, float, float]:
     """The cheapest plant's investment, yearly cost, and the sludge line's part of that."""
     job.monitor.checkpoint(None, f"Designing for {load_pe:,.0f} PE: {level}")
-    sewers, layer = SewerSettings(job.inputs.settings), catalogue.layer("influent")
-    flow_m3_d = mean_flow_m3_d(load_pe, sewers)
-    periods = list(influent_of(load_pe, flow_m3_d, LoadParameters(job.parameters)).values())
-    state = job.inputs.state.updated(
-        tables={layer.name: Table(layer, layer.checked(periods))},
-        settings=_LEVELS[level] | {PlantSettings.limits.name: "constraints"},
+    periods = influent_of(
+        load_pe, mean_flow_m3_d(load_pe, job.inputs.settings), LoadParameters(job.parameters)
     )
-    plan = catalogue.planner("plant").solve(
-        Job(Inputs(state, catalogue), Control(), "plant", PLAN, "kinetic")
-    )
+    settings = design_settings(job.inputs) | _LEVELS[level] | {PlantSettings.limits.name: "constraints"}
+    plan = simulate(settings, Brief(list(periods.values()), {}), Control())
     if plan.objective is None:
         raise InputError(f"No plant of {load_pe:,.0f} PE was found for the level '{level}'. {plan.message}")
-    return plan.summary["investment"], plan.objective, plan.summary["costs_by_line"]["sludge"]
+    ledger = ledger_of(plan)
+    sludge = total_of(entry for entry in ledger if entry.asset == Item.SLUDGE_LINE)
+    return total_of(ledger).capex, total_of(ledger).cost_per_year, sludge.cost_per_year
 
 
 def _power_law(costs: Floats) -> tuple[float, float]:

@@ -1,5 +1,8 @@
 """How the regional summary is shown."""
 
+from dataclasses import replace
+
+from study.core.ledger import LEDGER
 from study.core.runs import Run
 from study.core.schema import Field, Rows
 from study.core.views import (
@@ -17,7 +20,18 @@ from study.core.views import (
     View,
     format_value,
 )
-from study.region.results import INVESTMENT, MEASURES, OTHER_PLANTS, SOLIDS, TOTALS
+from study.region.results import (
+    CHECK,
+    DESIGN,
+    DESIGN_COSTS,
+    DESIGNS,
+    INVESTMENT,
+    MEASURES,
+    OTHER_PLANTS,
+    SOLIDS,
+    TOTALS,
+)
+from study.region.totals import RegionSummary
 
 _NAMES = {"Other plants' sludge": "Sludge from plants", "Composted": "Not digested"}
 """The stored names are the 2021 paper's, and stay as they are for scripts."""
@@ -33,23 +47,41 @@ def present(run: Run, focus: Focus) -> View:
     figures = [Figure(each.label, rows[-1][each.name], each.unit_in(run.currency)) for each in MEASURES]
     if investment := rows[-1].get(INVESTMENT.name):
         figures.insert(0, Figure(INVESTMENT.label, investment, run.currency))
-    if savings := run.summary.get("savings"):
-        saved = sum(row["per_year"] for row in savings)
+    summary = RegionSummary.of(run)
+    if summary.savings:
+        saved = sum(saving.per_year for saving in summary.savings)
         figures.append(Figure("Saved against doing nothing", saved, f"{run.currency}/year"))
     charts: list[Chart | Diagram] = [_chart(rows[:-1], each, run.currency) for each in MEASURES[:3]]
     return View(
-        figures=[*figures, Figure("Lowest DO", run.summary["min_do_mg_l"], "mg/L")],
+        figures=[*figures, Figure("Lowest DO", summary.min_do_mg_l, "mg/L")],
         charts=[charts[0], *([_solids(solids)] if solids else []), *charts[1:]],
         sheets=[
             Sheet(TOTALS, rows),
             *([Sheet(OTHER_PLANTS, others)] if others else []),
+            *([Sheet(LEDGER, run.tables[LEDGER.name])] if LEDGER.name in run.tables else []),
             Sheet(SOLIDS, solids),
         ],
         notes=[
             "Costs are net of biogas and gate fees. Cake stores are priced by the year, and not as building.",
-            "CO₂e covers electricity, trucks, digester leaks and a simulated plant's N₂O and CH₄, and takes "
-            "all cake as spread or composted. It leaves out building, and the other plants' gases.",
+            "CO₂e covers electricity, trucks, digester leaks and a simulated plant's N₂O and CH₄, and cake that "
+            "is spread or composted. It leaves out building, landfill, incineration and the other plants' gases.",
             "Plants that were not designed are priced by cost laws, with one rate of electricity for all.",
+        ],
+    )
+
+
+def present_designs(run: Run, focus: Focus) -> View:
+    rows = run.tables[DESIGNS.name]
+    shown = replace(DESIGNS, columns=tuple(each for each in DESIGNS.columns if each.name != "brief"))
+    return View(
+        figures=[
+            Figure("Plants designed", sum(row["kind"] == DESIGN for row in rows)),
+            Figure("Existing plants checked", sum(row["kind"] == CHECK for row in rows)),
+        ],
+        sheets=[Sheet(shown, rows), Sheet(DESIGN_COSTS, run.tables[DESIGN_COSTS.name])],
+        notes=[
+            "Each design is of a whole new plant. A plant that is expanded or upgraded pays a share of it.",
+            "A check takes the plant's own tanks, with typical set points and an influent from its load.",
         ],
     )
 

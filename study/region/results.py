@@ -1,15 +1,18 @@
-"""The tables of the regional summary."""
+"""The tables of the regional summary, and of the plants' designs."""
 
-from study.core.schema import ID, NAME, Field, Layer
+from dataclasses import replace
+
+from study.core.ledger import LEDGER
+from study.core.schema import ID, LAT, LON, NAME, Field, Layer
 
 MEASURES = (
-    Field("cost", "Net cost", unit="¤/year"),
+    Field("cost", "Net cost", unit="¤/year", meaning="OPEX and annualised CAPEX."),
     Field("electricity_mwh", "Net electricity used", unit="MWh/year"),
     Field("co2e_t", "Net CO₂e", unit="t/year"),
     Field("truck_km", "Trucks", unit="km/year"),
     Field("exposure_km", "Social exposure", unit="km/year"),
 )
-INVESTMENT = Field("investment", "To build, once", unit="¤")
+INVESTMENT = Field("investment", "CAPEX", unit="¤")
 TOTALS = Layer(
     "regional_totals",
     "Regional totals",
@@ -27,3 +30,39 @@ SOLIDS = Layer(
     (Field("from", "From", "text"), Field("to", "To", "text"), Field("dry_t_d", "Dry solids", unit="t/d")),
     key=("from", "to"),
 )
+
+DESIGN, CHECK = "design", "check"
+DESIGNS = Layer(
+    "plant_designs",
+    "Plants designed and checked",
+    (
+        ID,
+        NAME,
+        Field("kind", "Kind", "text", meaning="A `design` of a whole plant, or a `check` of today's tanks."),
+        Field("action", "Action", "text"),
+        Field("level", "Level of treatment", "text"),
+        Field("load_pe", "Load", unit="PE"),
+        Field("works", "Works in simulation", "flag"),
+        Field("capacity_pe", "Capacity found", unit="PE"),
+        Field("reactor_m3", "Reactor", unit="m³"),
+        Field("secondary_m2", "Secondary clarifiers", unit="m²"),
+        Field("as_new_cost", "Cost as new", unit="¤"),
+        *(
+            Field(f"effluent_{name.lower()}_mg_l", f"Effluent {name}", unit="mg/L")
+            for name in ("BOD", "ammonia", "nitrate", "phosphorus")
+        ),
+        Field("sludge_m3_d", "Raw sludge", unit="m³/d"),
+        Field("sludge_solids_percent", "Its dry solids", unit="%"),
+        Field("sludge_cod_mg_l", "Its COD", unit="mg/L"),
+        Field("sludge_cod_n", "Its COD/N"),
+        Field("finding", "Finding", "text"),
+        Field(
+            "brief", "Brief", "text", meaning="A hash of what it was simulated from, to do that only once."
+        ),
+        LON,
+        LAT,
+    ),
+    "point",
+    key=("id", "kind"),
+)
+DESIGN_COSTS = replace(LEDGER, name="design_costs", title="Costs of the designs, as new plants")

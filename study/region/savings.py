@@ -1,50 +1,46 @@
-"""What the plans save against doing nothing. Decisions are undone from the last, so the savings add up."""
+"""What the plans save. Each saving is measured with the earlier plans held fixed, so they can be added."""
 
 from collections.abc import Iterator
 
 from optimisation.units import DAYS_PER_YEAR
-from study.core.runs import Run
-from study.core.schema import Row
-from study.planners.codigestion.finding import cash_benefit
-from study.region import TO_BIOSOLIDS
-from study.region.gathering import Region, biosolids_point
+from study.core.ledger import Entry, Item, total_of
+from study.planners.biosolids.summary import FrontSummary
+from study.planners.codigestion import ledger as codigestion
+from study.planners.codigestion.summary import BlendSummary
+from study.planners.sewers import ledger as sewers
+from study.planners.sewers.summary import SewerSummary
+from study.region.gathering import Region
+from study.region.totals import Saving
 
 
-def savings_of(region: Region) -> Iterator[Row]:
-    """A row for each plan whose alternative has a price. `instead` names that, to follow the word "with"."""
-    sewers, blend, cake = map(region.plans.get, ("sewers", "codigestion", "biosolids"))
+def savings_of(region: Region, ledger: list[Entry]) -> Iterator[Saving]:
+    """Yield a saving for each plan whose alternative has a price."""
+    layout, blend, cake = map(region.plans.get, ("sewers", "codigestion", "biosolids"))
     # That price has no outfalls and may have no sites. So it shows what a plan saves at least, but no loss.
-    alone = sewers and sewers.summary.get("own_plants_cost_per_year")
-    if sewers and alone and alone > sewers.summary["cost_per_year"]:
-        yield _saving(sewers, "a plant in every town", alone - sewers.summary["cost_per_year"])
+    alone = SewerSummary.of(layout).own_plants_cost_per_year if layout else None
+    if layout and alone and (saved := alone - total_of(sewers.ledger_of(layout)).cost_per_year) > 0:
+        yield Saving(planner="sewers", instead="a plant in every town", per_year=saved, overlap_per_year=0)
+    outlet_only = FrontSummary.of(cake).outlet_only_cost if cake else None
     if blend:
-        yield _saving(blend, "nothing delivered to a digester", cash_benefit(blend), _overlap(region, blend))
-    if cake and (outlet_only := cake.summary.get("outlet_only_cost")) is not None:
-        point = biosolids_point(region, cake)
-        saved = outlet_only - point["cost"] + point["exposure_cost"]
-        yield _saving(cake, "no cake spread", saved * DAYS_PER_YEAR / point["days"])
+        overlap = _overlap(region, outlet_only / region.biosolids_point["dry_t"]) if outlet_only else 0.0
+        saved = BlendSummary.of(blend).totals.cash_benefit - overlap
+        yield Saving(
+            planner="codigestion",
+            instead="nothing delivered to a digester",
+            per_year=saved,
+            overlap_per_year=overlap,
+        )
+    if outlet_only is not None:
+        planned = total_of(entry for entry in ledger if entry.planner == "biosolids").cost_per_year
+        saved = outlet_only * DAYS_PER_YEAR / region.biosolids_point["days"] - planned
+        yield Saving(planner="biosolids", instead="no cake spread", per_year=saved, overlap_per_year=0)
 
 
-def _saving(run: Run, instead: str, alone: float, overlap: float = 0.0) -> Row:
-    return {
-        "planner": run.planner,
-        "instead": instead,
-        "per_year": alone - overlap,
-        "overlap_per_year": overlap,
-    }
-
-
-def _overlap(region: Region, blend: Run) -> float:
+def _overlap(region: Region, outlet_per_t: float) -> float:
     """Co-digestion may count on spreading its digestate, which is the biosolids plan's saving to claim."""
-    taken, balances = region.takes_over(TO_BIOSOLIDS.name, "biosolids"), blend.summary["balances"]
-    all_dry_t = DAYS_PER_YEAR * sum(row["dry_t_d"] for row in balances)
-    if (
-        not taken
-        or not all_dry_t
-        or not (outlet_only := region.plans["biosolids"].summary.get("outlet_only_cost"))
-    ):
+    blend = region.plans["codigestion"]
+    if not (all_dry_t := DAYS_PER_YEAR * sum(row["dry_t_d"] for row in BlendSummary.of(blend).balances)):
         return 0.0
-    outlet_per_t = outlet_only / biosolids_point(region, region.plans["biosolids"])["dry_t"]
-    counted_per_t = -blend.summary["opex"]["digested_sludge"] / all_dry_t
-    added_t_d = sum(row["delivered_dry_t_d"] for row in balances if row["id"] in taken["digesters"])
-    return float(DAYS_PER_YEAR * added_t_d * (outlet_per_t - counted_per_t))
+    counted = total_of(entry for entry in codigestion.digester_entries(blend) if entry.asset == Item.CAKE)
+    added_t = DAYS_PER_YEAR * sum(row["delivered_dry_t_d"] for row in region.placed)
+    return float(added_t * (outlet_per_t - counted.cost_per_year / all_dry_t))

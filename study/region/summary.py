@@ -1,152 +1,99 @@
-"""The region's totals. Where two planners price the same thing, only the more detailed one counts."""
+"""The region's totals, as sums over its ledger."""
 
-from collections.abc import Iterator
-
-from optimisation.units import DAYS_PER_YEAR
 from study.core.jobs import Job
-from study.core.runs import Outcome, Run
+from study.core.ledger import LEDGER, Action, Amounts, Entry, Item, total_of
+from study.core.runs import Outcome
 from study.core.schema import Row, Rows
-from study.planners.codigestion.layers import GENERATORS
-from study.planners.sewers.appraisal import separate_plants
-from study.planners.sewers.problem import prices_of
-from study.planners.sewers.river_settings import LEVELS
-from study.planners.sewers.settings import SewerSettings
-from study.planners.sewers.treatment import treatment_of
-from study.region import TO_GENERATOR, TO_GENERATORS, TO_INFLUENT
-from study.region.gathering import Region, biosolids_point, gather, placed_share
-from study.region.handing import plant_of_influent
-from study.region.results import MEASURES, OTHER_PLANTS, SOLIDS, TOTALS
+from study.planners.sewers.summary import SewerSummary
+from study.region.gathering import Region, gather
+from study.region.ledger import ledger_of
+from study.region.results import OTHER_PLANTS, SOLIDS, TOTALS
 from study.region.savings import savings_of
-from study.region.sewers_plan import load_of_sludge, mean_flow_m3_d
+from study.region.skipping import describe_skipped, reasons_to_skip
 from study.region.solids import solids_flows
+from study.region.totals import MainDesign, Part, RegionSummary
+
+_BY_PLANNER = {"plant": Part.DESIGNED, "codigestion": Part.CODIGESTION, "biosolids": Part.BIOSOLIDS}
 
 
 def summarise(job: Job) -> Outcome:
+    skipped = reasons_to_skip(job.inputs)
+    job.warn(*describe_skipped(skipped))
     region = gather(job)
-    parts = [
-        row
-        for planner, rows_of in (
-            ("sewers", _sewers),
-            ("plant", _plant),
-            ("codigestion", _codigestion),
-            ("biosolids", _biosolids),
-        )
-        if planner in region.plans
-        for row in rows_of(region, region.plans[planner])
-    ]
-    totals = {each.name: sum(row[each.name] or 0 for row in parts) for each in MEASURES}
-    investment = sum(row["investment"] or 0 for row in parts)
+    ledger = ledger_of(region)
+    total, parts, sewers = total_of(ledger), _parts(ledger), region.plans.get("sewers")
     solids = list(solids_flows(region)) if "codigestion" in region.plans else []
-    sewers = region.plans.get("sewers")
-    return Outcome(
-        summary={
-            **{f"{name}_per_year": total for name, total in totals.items()},
-            "investment": investment,
-            "savings": list(savings_of(region)),
-            "min_do_mg_l": sewers.summary["min_do_mg_l"] if sewers else None,
-            "runs": {planner: run.id for planner, run in region.plans.items()},
-            "parts": parts,
-            "solids": solids,
-        },
-        tables={
-            TOTALS.name: [*parts, {"part": "Total", "investment": investment, **totals}],
-            SOLIDS.name: solids,
-        }
-        | ({OTHER_PLANTS.name: others} if (others := _unsewered_plants(region)) else {}),
+    summary = RegionSummary(
+        cost_per_year=total.cost_per_year,
+        electricity_mwh_per_year=total.kwh_per_year / 1000,
+        co2e_t_per_year=total.co2e_t_per_year,
+        truck_km_per_year=total.truck_km_per_year,
+        exposure_km_per_year=total.exposure_km_per_year,
+        investment=total.capex,
+        opex_per_year=total.opex_per_year,
+        savings=list(savings_of(region, ledger)),
+        min_do_mg_l=SewerSummary.of(sewers).min_do_mg_l if sewers else None,
+        runs={planner: run.id for planner, run in region.plans.items()},
+        parts=parts,
+        solids=solids,
+        main_design=_main_design(region, ledger),
+        skipped=skipped,
     )
+    tables: dict[str, Rows] = {
+        TOTALS.name: [*parts, {"part": "Total", **_measures(total)}],
+        LEDGER.name: [entry.as_row() for entry in ledger],
+        SOLIDS.name: solids,
+    }
+    if not sewers and (others := _by_cost_laws(region, ledger)):
+        tables[OTHER_PLANTS.name] = others
+    return Outcome(summary=summary.stored(), tables=tables)
 
 
-def _sewers(region: Region, run: Run) -> Iterator[Row]:
-    summary, designed = run.summary, region.takes_over(TO_INFLUENT.name, "plant")
-    cost = summary["sewer_cost_per_year"] + summary["pump_cost_per_year"]
-    yield region.part(
-        "Sewers and pumps",
-        cost,
-        summary["pumping_kwh_per_year"],
-        investment=summary.get("network_investment"),
-    )
-    plants = [row for row in run.tables["built_plants"] if not designed or row["id"] != designed["site"]]
-    kept = _kept_share(region, sends_sludge=region.takes_over(TO_GENERATORS.name, "codigestion") is not None)
-    cost, investment, flow_m3_d = (
-        sum(row[name] for row in plants) for name in ("cost_per_year", "build_cost", "flow_m3_d")
-    )
-    name = "Other plants" if designed else "Plants"
-    yield region.part(name, kept * cost, _electricity_kwh(region, flow_m3_d), investment=kept * investment)
+def _parts(ledger: list[Entry]) -> list[Row]:
+    plants = Part.OTHER_PLANTS if any(entry.planner == "plant" for entry in ledger) else Part.PLANTS
+    groups: dict[Part, list[Entry]] = {}
+    for entry in ledger:
+        by_law = Part.NETWORK if entry.asset in (Item.SEWER, Item.PUMP_STATION) else plants
+        groups.setdefault(_BY_PLANNER.get(entry.planner, by_law), []).append(entry)
+    return [
+        {"part": part.value}
+        | {name: amount or None for name, amount in _measures(total).items()}
+        | {"cost": total.cost_per_year}
+        for part in Part
+        if part in groups and (total := total_of(groups[part]))
+    ]
 
 
-def _unsewered_plants(region: Region) -> Rows:
-    """With no sewer plan, the designed plant is one of the sludge generators, and the rest are plants too."""
-    inputs = region.job.inputs
-    if (
-        "sewers" in region.plans
-        or "plant" not in region.plans
-        or not (designed := plant_of_influent(inputs.state))
-    ):
-        return []
-    settings, prices, rows = SewerSettings(inputs.settings), prices_of(inputs), []
-    level = treatment_of(LEVELS[0] if settings.level == "any" else settings.level, settings)
-    factor = level.cost_factor * _kept_share(region, sends_sludge="codigestion" in region.plans)
-    for row in inputs.rows(GENERATORS):
-        if row["kind"] == "sludge" and row["id"] != designed:
-            load_pe = load_of_sludge(row)
-            costs = separate_plants([load_pe], prices, factor)
-            rows.append(
-                {"id": row["id"], "name": row["name"], "load_pe": load_pe}
-                | {"investment": costs.investment, "cost": costs.per_year}
-            )
+def _measures(total: Amounts) -> dict[str, float]:
+    return {
+        "investment": total.capex,
+        "cost": total.cost_per_year,
+        "electricity_mwh": total.kwh_per_year / 1000,
+        "co2e_t": total.co2e_t_per_year,
+        "truck_km": total.truck_km_per_year,
+        "exposure_km": total.exposure_km_per_year,
+    }
+
+
+def _by_cost_laws(region: Region, ledger: list[Entry]) -> Rows:
+    """List the plants that were not designed, for a study with no sewer plan to list them."""
+    rows = []
+    for plant in region.works.plants:
+        if own := [entry for entry in ledger if (entry.planner, entry.site) == ("sewers", plant.id)]:
+            total = total_of(own)
+            about = {"id": plant.id, "name": plant.name, "load_pe": plant.load_pe}
+            rows.append(about | {"investment": total.capex, "cost": total.cost_per_year})
     return rows
 
 
-def _kept_share(region: Region, sends_sludge: bool) -> float:
-    """The cost laws are for whole works, so the sludge's share comes off where co-digestion prices it."""
-    return 1 - SewerSettings(region.job.inputs.settings).sludge_share / 100 if sends_sludge else 1.0
-
-
-def _electricity_kwh(region: Region, flow_m3_d: float) -> float:
-    """A year's, at plants that were not designed."""
-    return flow_m3_d * DAYS_PER_YEAR * region.parameters.plant_kwh_per_m3
-
-
-def _plant(region: Region, run: Run) -> Iterator[Row]:
-    digested_elsewhere = any(
-        region.takes_over(tool.name, "codigestion") is not None for tool in (TO_GENERATOR, TO_GENERATORS)
+def _main_design(region: Region, ledger: list[Entry]) -> MainDesign | None:
+    if "plant" not in region.plans:
+        return None
+    if not (plant := region.designed):
+        action = None if region.works.plants else Action.BUILD.value
+        return MainDesign(site=None, action=action, treats_own_sludge=True)
+    is_handed_on = any(
+        (entry.key, entry.planner) == ((plant.id, Item.SLUDGE_LINE), "codigestion") for entry in ledger
     )
-    items = [row for row in run.tables["plant_costs"] if row["line"] != "sludge" or not digested_elsewhere]
-    cost, kwh, investment = (
-        sum(row.get(name) or 0 for row in items) for name in ("per_year", "kwh_per_year", "investment")
-    )
-    gases = [
-        row
-        for row in run.tables.get("plant_emissions", ())
-        if row["line"] != "sludge" or not digested_elsewhere
-    ]
-    co2e_t = sum(row["co2e_t_per_year"] for row in gases)
-    yield region.part("Designed plant", cost, kwh, co2e_t, investment=investment)
-    if others := _unsewered_plants(region):
-        cost, investment, load_pe = (
-            sum(row[name] for row in others) for name in ("cost", "investment", "load_pe")
-        )
-        flow_m3_d = mean_flow_m3_d(load_pe, SewerSettings(region.job.inputs.settings))
-        yield region.part("Other plants", cost, _electricity_kwh(region, flow_m3_d), investment=investment)
-
-
-def _codigestion(region: Region, run: Run) -> Iterator[Row]:
-    """Dewatering stays here: the biosolids plan pays for polymer and lime, and not for the machines."""
-    totals, disposal = run.summary["totals"], -run.summary["opex"]["digested_sludge"]
-    yield region.part(
-        "Co-digestion",
-        totals["cost_per_year"] - disposal * placed_share(region, run, "dry_t_d"),
-        -totals["electricity_kwh_per_year"],
-        totals["co2e_t_per_year"] - totals["co2e_trucks_t_per_year"],
-        investment=sum(row["tank_cost"] + row["engine_cost"] for row in run.tables.get("building", ())),
-        truck_km=totals["truck_km_per_year"],
-        exposure_km=totals["exposure_km_per_year"],
-    )
-
-
-def _biosolids(region: Region, run: Run) -> Iterator[Row]:
-    """The planned days stand for the year. The price on exposure is no payment, so it is left out."""
-    point = biosolids_point(region, run)
-    scale = DAYS_PER_YEAR / point["days"]
-    haulage = {name: point[name] and point[name] * scale for name in ("truck_km", "exposure_km")}
-    yield region.part("Biosolids", (point["cost"] - point["exposure_cost"]) * scale, **haulage)
+    site = f"{plant.id} {plant.name}" if plant.name and plant.name != plant.id else plant.id
+    return MainDesign(site=site, action=plant.action.value, treats_own_sludge=not is_handed_on)

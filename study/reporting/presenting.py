@@ -94,7 +94,9 @@ def title_of(run: Run) -> str:
 
 
 def origin_in_words(state: State, origin: Origin) -> str:
-    source = f"{plan_title(origin.planner).lower()}, run {origin.run}"
+    run = origin.source(state)
+    title = "designs of the plants" if run and run.kind != PLAN else plan_title(origin.planner).lower()
+    source = f"{title}, run {origin.run}"
     return f"From the {source}" + (
         "" if is_current(Inputs(state, catalogue), origin) else ", which is out of date"
     )

@@ -40,18 +40,18 @@ def _sewers(state: State, why_no_sewers: str) -> Iterator[str]:
     if why_no_sewers:
         remedy = "" if TERRAIN in state.assets else " Give an elevation raster to the propose-region tool."
         yield f"Sewers: skipped. {why_no_sewers}{remedy}"
-        plants = [row for row in state.rows("generators") if row["kind"] == "sludge"]
+        plants = state.rows("existing_plants")
         yield (
-            "Plants: each town is taken to drain to the nearest. Check that each is in use, and its load: "
-            f"{join_words((row['id'] for row in plants), most=6)}, among the generators. "
-            "The first is designed, and all are priced as new."
+            "Plants: each town is taken to drain to the nearest. Check that each is in use, and its capacity: "
+            f"{join_words((row['id'] for row in plants), most=6)}, in existing_plants. "
+            "Each mapped plant is taken to have room for today's load."
         )
         return
     mapped = [row["id"] for row in state.rows("plant_sites") if row["basis"].startswith("mapped")]
     plants_are = f"the map has plants at {join_words(mapped)}" if mapped else "the map has no plant"
     yield (
         f"Existing works: {plants_are}, and shows no capacities or sewers. "
-        "All is priced as new until you enter what exists in existing_works."
+        "All is priced as new until you enter what exists in existing_plants and existing_sewers."
     )
     if state.rows("reaches"):
         yield (

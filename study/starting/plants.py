@@ -1,4 +1,4 @@
-"""Which plant serves which town as the crow flies, and from that the sludge, the influent and digesters."""
+"""Which plant serves which town as the crow flies, and where digesters might stand."""
 
 import math
 from collections.abc import Sequence
@@ -13,10 +13,7 @@ from study.core.arrays import column, positions
 from study.core.schema import Row, Rows
 from study.core.settings import Settings
 from study.core.sites import free_ids, is_same_site, site_of
-from study.planners.sewers.settings import SewerSettings
-from study.region.handing import PLANT_COLUMN
-from study.region.parameters import LoadParameters, SludgeParameters
-from study.region.sewers_plan import influent_of, mean_flow_m3_d, raw_sludge_of
+from study.planners.register.sewage import RawSludgeParameters, raw_sludge_of
 from study.starting.basis import basis, position
 
 # All assumed.
@@ -45,7 +42,8 @@ def find_plants(mapped: Sequence[Place], towns: Rows) -> Rows:
         if np.hypot(*(sites - home).T).min(initial=np.inf) > _FURTHEST_TOWN_M:
             plants.append({"mapped_name": None, **position(town["lon"], town["lat"]), "is_mapped": False})
             sites = np.vstack([sites, home])
-    loads = np.bincount(KDTree(sites).query(homes)[1], column(towns, "population"), len(plants))
+    nearest = KDTree(sites).query(homes)[1]
+    loads = np.bincount(nearest, column(towns, "population"), len(plants))
     beside = [towns[at]["id"] for at in KDTree(homes).query(sites)[1]]
     serving = [at for at in np.argsort(-loads, kind="stable").tolist() if loads[at]]
     return [
@@ -55,29 +53,24 @@ def find_plants(mapped: Sequence[Place], towns: Rows) -> Rows:
             # The map's own names are often only "Sewage works".
             "name": beside[at],
             "load_pe": float(loads[at]),
+            "towns": [towns[each]["id"] for each in np.flatnonzero(nearest == at).tolist()],
         }
         for key, at in zip(free_ids("W", towns), serving, strict=False)
     ]
 
 
-def sludge_generators(plants: Rows) -> Rows:
+def register_of(plants: Rows) -> Rows:
+    """Return the rows of `existing_plants`. A mapped plant is taken to have room for today's load."""
     return [
         {
             **site_of(plant),
             "mapped_name": plant["mapped_name"],
-            "kind": "sludge",
-            **_sludge(plant),
-            **_basis(plant, "volume", "composition"),
+            "capacity_pe": plant["load_pe"] if plant["is_mapped"] else 0,
+            **basis(mapped="position", estimated="capacity, from the nearest towns"),
+            **({} if plant["is_mapped"] else basis(assumed="a plant is to be built here")),
         }
         for plant in plants
     ]
-
-
-def influent_at(plant: Row) -> Rows:
-    mean_m3_d = mean_flow_m3_d(plant["load_pe"], SewerSettings(_defaults(SewerSettings)))
-    marks = basis(estimated="flow, from the nearest towns", assumed="strength, wet and dry flows")
-    periods = influent_of(plant["load_pe"], mean_m3_d, LoadParameters(_defaults(LoadParameters)))
-    return [{**period, PLANT_COLUMN: plant["id"], **marks} for period in periods.values()]
 
 
 def candidate_digesters(plants: Rows, industries: Rows, new_sites: Rows = ()) -> Rows:
@@ -112,7 +105,7 @@ def candidate_digesters(plants: Rows, industries: Rows, new_sites: Rows = ()) ->
 
 
 def _sludge(plant: Row) -> Row:
-    return raw_sludge_of(plant["load_pe"], SludgeParameters(_defaults(SludgeParameters)))
+    return raw_sludge_of(plant["load_pe"], RawSludgeParameters(_defaults(RawSludgeParameters)))
 
 
 def _basis(plant: Row, estimated: str, assumed: str) -> Row:

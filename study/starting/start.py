@@ -15,22 +15,27 @@ from gis.terrain.grid import Terrain
 from study.core.arrays import positions
 from study.core.errors import InputError
 from study.core.extent import Bounds
-from study.core.jobs import Control
+from study.core.jobs import Control, Job
 from study.core.schema import Rows, join_words
 from study.core.state import TERRAIN, Asset
 from study.core.study_settings import StudySettings
 from study.document import Study
 from study.planners.biosolids.settings import BiosolidsSettings
+from study.planners.codigestion.layers import GENERATORS
+from study.planners.codigestion.plant_sludge import sludge_today
 from study.planners.codigestion.settings import BlendSettings
 from study.planners.haulage.roads import assets_of, gis_errors_explained
+from study.planners.plant.layers import INFLUENT
+from study.planners.plant.registered import influent_today
 from study.planners.sewers.proposing.tool import read_rasters
 from study.planners.sewers.settings import SewerSettings
+from study.region.handing import hand_over_from_register
 from study.starting import CHECKLIST, StartParameters
 from study.starting.basis import basis, position
 from study.starting.checklist import write_checklist
 from study.starting.industries import find_industries
 from study.starting.land import assumed_hauler, find_fields, has_land_for, season_settings
-from study.starting.plants import candidate_digesters, find_plants, influent_at, sludge_generators
+from study.starting.plants import candidate_digesters, find_plants, register_of
 from study.starting.towns import find_towns
 
 _PROPOSED = {
@@ -128,8 +133,26 @@ def _add_sludge(draft: Study, plants: Rows, has_sewers: bool) -> None:
     new_sites = [site for site in draft.rows("plant_sites") if site["id"].startswith("P")]
     draft.replace("digesters", candidate_digesters(plants, industries, new_sites))
     if not has_sewers:
-        draft.replace("generators", [*sludge_generators(plants), *industries])
-        draft.replace("influent", influent_at(plants[0]))
+        draft.replace("existing_plants", register_of(plants))
+        drains_to = {town: plant["id"] for plant in plants for town in plant["towns"]}
+        draft.replace(
+            "towns", [{**row, "drains_to": drains_to.get(row["id"])} for row in draft.rows("towns")]
+        )
+        _write_out_register(draft)
+
+
+def _write_out_register(draft: Study) -> None:
+    """Show in the tables what planners take from the register. It goes on following the towns."""
+    job = Job(draft.inputs(), Control(), "", "start")
+    marks = basis(estimated="amount, from the nearest towns", assumed="composition")
+    for layer, values in (
+        (GENERATORS, sludge_today(job.inputs).values[GENERATORS.name]),
+        (INFLUENT, influent_today(job.inputs)),
+    ):
+        hand_over_from_register(job, layer, {key: {**row, **marks} for key, row in values.items()})
+    draft.journal.change(
+        "start", lambda state: state.updated(tables=job.edits.tables, records=job.edits.records)
+    )
 
 
 def _check_is_free(path: Path) -> None:

@@ -18,12 +18,12 @@ def defaults_of_format_1() -> dict[str, Any]:
     return _frozen("format_1_defaults.json")
 
 
-def columns_to_rename(db: sqlite3.Connection, layer: Layer) -> dict[str, str]:
-    """In a file of format 1: a new name for each column of the user's own whose name is now declared.
+def columns_to_rename(db: sqlite3.Connection, layer: Layer, version: int) -> dict[str, str]:
+    """In a file of an earlier format: a new name for each column of the user's own whose name is now declared.
 
     Its values would otherwise be read as that input, and could outdate the runs or reject the rows.
     """
-    declared_then = _frozen("format_1_columns.json").get(layer.name, "").split()
+    declared_then = _frozen(f"format_{version}_columns.json").get(layer.name, "").split()
     new = {column.name for column in layer.columns} - set(declared_then) if declared_then else set()
     present = [column[1] for column in db.execute(f"PRAGMA table_info({quoted(layer.name)})")]
     taken = {name.lower() for name in present}
@@ -42,9 +42,9 @@ def upgrade(db: sqlite3.Connection, version: int) -> None:
         db.execute(f"CREATE TABLE {DEFAULTS_TABLE}")
         frozen = [(key, json.dumps(value)) for key, value in defaults_of_format_1().items()]
         db.executemany("INSERT INTO outfall_defaults VALUES (?, ?)", frozen)
-        for layer in catalogue.LAYERS.values():
-            for old, new in columns_to_rename(db, layer).items():
-                db.execute(f"ALTER TABLE {quoted(layer.name)} RENAME COLUMN {quoted(old)} TO {quoted(new)}")
+    for layer in catalogue.LAYERS.values():
+        for old, new in columns_to_rename(db, layer, version).items():
+            db.execute(f"ALTER TABLE {quoted(layer.name)} RENAME COLUMN {quoted(old)} TO {quoted(new)}")
 
 
 def _frozen(name: str) -> dict[str, Any]:

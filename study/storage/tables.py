@@ -13,7 +13,7 @@ from study.core.schema import Layer, Rows
 from study.core.state import Asset, State, Table
 from study.storage import geopackage, migrations
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _OWN_TABLES = (
     "outfall_meta (name TEXT PRIMARY KEY, value INTEGER NOT NULL)",
@@ -31,6 +31,7 @@ class StoredFormat:
     """What the storage is told of runs and defaults, some of which are declared on the floors above it."""
 
     result_layers: Callable[[Run], Mapping[str, Layer]]
+    upgrade: Callable[[Run], Run]
     defaults: Mapping[str, Any]
     """Those of a study that is made today."""
     defaults_of_older_studies: Mapping[str, Any]
@@ -54,11 +55,11 @@ def read_meta(db: sqlite3.Connection) -> dict[str, int]:
 
 
 def read_state(db: sqlite3.Connection, stored: StoredFormat) -> State:
-    tables, is_format_1 = {}, read_meta(db)["format_version"] == 1
+    tables, version = {}, read_meta(db)["format_version"]
     for (name,) in db.execute("SELECT table_name FROM gpkg_contents ORDER BY table_name").fetchall():
         if layer := catalogue.find_layer(name):
             rows = geopackage.read_layer(db, name, layer)
-            if renamed := is_format_1 and migrations.columns_to_rename(db, layer):
+            if renamed := version < FORMAT_VERSION and migrations.columns_to_rename(db, layer, version):
                 rows = [{renamed.get(column, column): cell for column, cell in row.items()} for row in rows]
             tables[name] = Table(layer, _typed(layer, rows))
     assets = {}
@@ -73,7 +74,7 @@ def read_state(db: sqlite3.Connection, stored: StoredFormat) -> State:
         for number, value in _read_json(db, "runs").items()
         if all(_result_name(number, name) in present for name in value["tables"])
     }
-    kept_defaults = migrations.defaults_of_format_1() if is_format_1 else _read_json(db, "defaults")
+    kept_defaults = migrations.defaults_of_format_1() if version == 1 else _read_json(db, "defaults")
     return State(
         settings=_read_json(db, "settings"),
         tables=tables,
@@ -139,7 +140,7 @@ def _read_run(db: sqlite3.Connection, value: dict[str, Any], stored: StoredForma
         name: geopackage.read_layer(db, _result_name(value["id"], name), layers[name])
         for name in value["tables"]
     }
-    return replace(run, tables=tables)
+    return stored.upgrade(replace(run, tables=tables))
 
 
 def _read_json(db: sqlite3.Connection, part: str) -> dict[Any, Any]:

@@ -34,7 +34,7 @@ class Asset(NamedTuple):
 
     def repayment(self, prices: WorksPrices) -> float:
         """In a year, as is `upkeep`."""
-        return self._blend(prices.civil_annuity, prices.machine_annuity)
+        return self._blend(prices.civil_recovery_factor, prices.machine_recovery_factor)
 
     def upkeep(self, prices: WorksPrices) -> float:
         return self._blend(prices.civil_upkeep, prices.machine_upkeep)

@@ -85,8 +85,8 @@ class WorksPrices:
     """Added to each unit, for pipework, buildings, controls and design."""
     machine_share: float
     """Of a structure's cost."""
-    civil_annuity: float
-    machine_annuity: float
+    civil_recovery_factor: float
+    machine_recovery_factor: float
     civil_upkeep: float
     machine_upkeep: float
     machines_per_kw: float

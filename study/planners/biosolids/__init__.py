@@ -48,6 +48,7 @@ PLANNER = Planner(
     missing=missing,
     solve=lazy(f"{_HERE}.solve:solve"),
     present=lazy(f"{_HERE}.present:present"),
+    ledger=lazy(f"{_HERE}.ledger:ledger_of"),
     conclude=lazy(f"{_HERE}.finding:conclude"),
     draw_inputs=lazy(f"{_HERE}.background:draw_inputs"),
     what_if=WhatIf(

@@ -13,6 +13,7 @@ from study.planners.biosolids.season.layers import RULE_LABELS
 from study.planners.biosolids.season.records import field_loads
 from study.planners.biosolids.season.results import FIELD_LOADS, GROUND, MONTHS, RULES, SEASON_DAYS
 from study.planners.biosolids.settings import BiosolidsSettings
+from study.planners.biosolids.summary import FrontSummary
 from study.planners.biosolids.units import SYSTEMS, Units
 
 _FIELD_COLOUR = "#6f9a2e"
@@ -44,7 +45,7 @@ def conclude(run: Run, view: View) -> Finding:
     if is_season:
         evidence = "Cake in store" if point["spread_t"] > point["outlet_t"] else "Cake by month"
     against_nothing = ""
-    if (outlet_only := run.summary.get("outlet_only_cost")) is not None:
+    if (outlet_only := FrontSummary.of(run).outlet_only_cost) is not None:
         against_nothing = f"Sending it all to {_OUTLET} would cost {money(outlet_only, run.currency)} {span}."
     return Finding(
         action=_action(run, point, shipments, units, span),

@@ -18,6 +18,7 @@ from study.core.views import Figure
 from study.planners.biosolids.days import shifted, wind_bearing
 from study.planners.biosolids.details import FrontDetails, Site
 from study.planners.biosolids.problem import Case
+from study.planners.biosolids.summary import FrontSummary
 from study.planners.haulage.routing import Hauls
 
 SUMMARY_KEYS = ("odour", "cost", "gap", "cost_per_point", "model_error")
@@ -40,10 +41,10 @@ def describe_front(case: Case, front: Front[Plan]) -> Outcome:
     return Outcome(
         objective=points[-1].cost,
         bound=None if bound is None else min(bound, points[-1].cost),
-        summary={
-            "front": [{key: row[key] for key in SUMMARY_KEYS} for row in rows],
-            "cost_per_point": average,
-        },
+        summary=FrontSummary(
+            front=[{key: row[key] for key in SUMMARY_KEYS} for row in rows],
+            cost_per_point=average,
+        ).stored(),
         details=FrontDetails(
             shipments=[*points[-1].plan.shipments],
             comparison=Comparison.of(compared_figures(rows, average, case.currency)),

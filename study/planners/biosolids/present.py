@@ -13,6 +13,7 @@ from study.planners.biosolids.results import COST_LINES, DAILY_FRONT, DISPATCH, 
 from study.planners.biosolids.season.present import present_season
 from study.planners.biosolids.season.results import SEASON_DAYS
 from study.planners.biosolids.settings import ASSUMED_ODOUR, BiosolidsSettings
+from study.planners.biosolids.summary import FrontSummary
 from study.planners.biosolids.units import Units
 from study.planners.haulage.present import gaps
 
@@ -92,7 +93,7 @@ def _figures(run: Run, point: Row, units: Units) -> list[Figure]:
     figures = [
         Figure("Total odour", point["odour"], "points"),
         Figure("Cost", point["cost"], run.currency),
-        Figure("Along the front", run.summary["cost_per_point"], f"{run.currency}/point"),
+        Figure("Along the front", FrontSummary.of(run).cost_per_point, f"{run.currency}/point"),
         units.figure("Cake", point["wet_t"], "wet t"),
     ]
     return [figure for figure in figures if figure.value is not None]

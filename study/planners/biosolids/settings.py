@@ -3,7 +3,7 @@
 import re
 from typing import Any, Literal
 
-from optimisation.units import present_worth
+from optimisation.money import capital_recovery_factor
 from study.core.schema import ASSUMED, Field
 from study.core.settings import (
     Setting,
@@ -40,7 +40,7 @@ PAPER_PRICES = {
 """In dollars, by setting."""
 _CAKE_SOLIDS_PERCENT = 26.0
 # A concrete silo costs 270 € of 2005 for each further m³. This is a year's repayment and upkeep.
-_SILO_PER_T_YEAR = 270 * (1 / present_worth(0.03, 40) + 0.005)
+_SILO_PER_T_YEAR = 270 * (capital_recovery_factor(0.03, 40) + 0.005)
 _PER_UNIT = re.compile(r"([-+.\de]+) ?(?:points?)? ?(?:per |/)\(?([^()]+)\)?")
 _SHIPMENT = "What one hauler takes to one field in a day. A season goes in whole loads instead."
 ASSUMED_ODOUR = "Odour rests on assumed coefficients. Fit them to your inspectors' scores."

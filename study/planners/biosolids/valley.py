@@ -59,7 +59,9 @@ def build(region: Region, fields: int = 90) -> ExampleData:
         "population": [{"id": f"P{n}", **vars(town)} for n, town in enumerate(region.towns, 1)],
         "scores": _log(rng),
     }
-    return ExampleData({f"biosolids.{name}": value for name, value in _SETTINGS.items()}, layers)
+    rates = {row["id"]: {"dry_solids_t_d": row["dry_solids_t_d"]} for row in layers["depot"]}
+    settings = {f"biosolids.{name}": value for name, value in _SETTINGS.items()}
+    return ExampleData(settings, layers, stand_ins={"depot": rates})
 
 
 def _plant(key: str, name: str, site: Spot, people: int, rng: np.random.Generator) -> Row:

@@ -8,10 +8,13 @@ from optimisation.monitor import PROVEN_GAP
 from study.core.errors import CancelledError
 from study.core.jobs import Job
 from study.core.runs import Outcome
+from study.planners.biosolids.summary import FrontSummary
 
 
 def no_plan(message: str) -> Outcome:
-    return Outcome(status="infeasible", message=message, summary={"front": [], "cost_per_point": None})
+    return Outcome(
+        status="infeasible", message=message, summary=FrontSummary(front=[], cost_per_point=None).stored()
+    )
 
 
 def stopped_without_plan(job: Job) -> Outcome:

@@ -5,12 +5,13 @@ from study.core.what_if import WhatIf
 from study.planners.codigestion import layers
 from study.planners.codigestion.needs import HAUL, missing
 from study.planners.codigestion.ranges import UNCERTAINTY
-from study.planners.codigestion.results import PLAN_TABLES
+from study.planners.codigestion.results import PLAN_TABLES, SITE_COSTS
 from study.planners.codigestion.schedule import SCHEDULE_TOOL
 from study.planners.codigestion.settings import BlendSettings
 from study.planners.codigestion.solver_settings import ANTS, EXACT, GENES, SEARCH, SWARM
 from study.planners.codigestion.why import WHY_TOOL
 from study.planners.haulage.layers import ACCESS_TABLE, CLOSED_ROADS, LINKS, SENSITIVE_PLACES
+from study.planners.register.layers import EXISTING_PLANTS
 
 _HERE = "study.planners.codigestion"
 _PRICES = (BlendSettings.biogas_value_per_nm3, BlendSettings.gate_fee_per_m3, BlendSettings.haul_cost_per_km)
@@ -21,7 +22,7 @@ PLANNER = Planner(
     question="Which sludge and industrial waste goes by truck to which digester?",
     position=1,
     layers=(layers.GENERATORS, layers.DIGESTERS),
-    optional_layers=(LINKS, SENSITIVE_PLACES, CLOSED_ROADS, layers.FIXED_FLOWS),
+    optional_layers=(EXISTING_PLANTS, LINKS, SENSITIVE_PLACES, CLOSED_ROADS, layers.FIXED_FLOWS),
     haul=HAUL,
     settings=BlendSettings.fields(),
     solvers=(
@@ -30,11 +31,13 @@ PLANNER = Planner(
         Solver("ga", "Genetic algorithm", (SEARCH, GENES)),
         Solver("pso", "Particle swarm", (SEARCH, SWARM)),
     ),
-    results=(*PLAN_TABLES, ACCESS_TABLE),
+    results=(*PLAN_TABLES, SITE_COSTS, ACCESS_TABLE),
     missing=missing,
     uncertainty=UNCERTAINTY,
     solve=lazy(f"{_HERE}.solve:solve"),
     present=lazy(f"{_HERE}.present:present"),
+    ledger=lazy(f"{_HERE}.ledger:ledger_of"),
+    upgrade=lazy(f"{_HERE}.upgrading:upgrade"),
     conclude=lazy(f"{_HERE}.finding:conclude"),
     draw_inputs=lazy(f"{_HERE}.present:draw_inputs"),
     what_if=WhatIf(

@@ -5,11 +5,12 @@ import numpy as np
 from optimisation.arrays import Floats, Mask
 from optimisation.codigestion.evaluate import Money, capital_costs
 from optimisation.codigestion.problem import BlendProblem, Candidates
-from optimisation.units import present_worth
+from optimisation.money import capital_recovery_factor, present_worth_factor
 from study.core.arrays import column
-from study.core.schema import Row, Rows
+from study.core.schema import Rows
 from study.planners.codigestion.needs import may_be_built
 from study.planners.codigestion.settings import BlendSettings
+from study.planners.codigestion.summary import Investment
 
 
 def candidates_of(
@@ -30,7 +31,8 @@ def candidates_of(
         tank_cost_1000_m3=settings.tank_cost_1000_m3,
         tank_cost_power=settings.tank_cost_power,
         engine_cost_per_nm3_d=settings.engine_cost_per_kw * kw_per_nm3_d,
-        yearly_share=1 / _present_worth(settings) + settings.upkeep_percent / 100,
+        yearly_share=capital_recovery_factor(settings.interest_percent / 100, settings.life_years)
+        + settings.upkeep_percent / 100,
     )
 
 
@@ -58,23 +60,22 @@ def building_rows(problem: BlendProblem, digesters: Rows) -> Rows:
     ]
 
 
-def appraisal(problem: BlendProblem, money: Money, unbuilt: Money | None, settings: BlendSettings) -> Row:
+def appraisal(
+    problem: BlendProblem, money: Money, unbuilt: Money | None, settings: BlendSettings
+) -> Investment:
     """Against the best plan that builds nothing, if there is one. The price on exposure is no payment."""
     capital = sum(map(sum, capital_costs(problem)))
     if unbuilt is None or not capital:
-        return {"capital": capital, "gain_per_year": None, "payback_years": None, "net_present_value": None}
+        return Investment(capital=capital, gain_per_year=None, payback_years=None, net_present_value=None)
     gain = _cash(money) - _cash(unbuilt) - capital * settings.upkeep_percent / 100
-    return {
-        "capital": capital,
-        "gain_per_year": gain,
-        "payback_years": capital / gain if gain > 0 else None,
-        "net_present_value": gain * _present_worth(settings) - capital,
-    }
+    return Investment(
+        capital=capital,
+        gain_per_year=gain,
+        payback_years=capital / gain if gain > 0 else None,
+        net_present_value=gain * present_worth_factor(settings.interest_percent / 100, settings.life_years)
+        - capital,
+    )
 
 
 def _cash(money: Money) -> float:
     return money.benefit + money.exposure + money.building
-
-
-def _present_worth(settings: BlendSettings) -> float:
-    return present_worth(settings.interest_percent / 100, settings.life_years)

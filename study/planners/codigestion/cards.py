@@ -5,6 +5,7 @@ from study.core.runs import Run
 from study.core.schema import Row, Rows, join_words
 from study.core.views import Card, Figure, Gauge, format_value, key_of, site_name
 from study.planners.codigestion.results import BLENDS
+from study.planners.codigestion.summary import BlendSummary
 
 _GAUGES = {
     "Deliveries": (None, "spare_m3_d"),
@@ -38,14 +39,14 @@ def _building_card(run: Run) -> list[Card]:
     figures = [Figure(row["id"], _works(row)) for row in sites if row["decision"] != "leave"]
     if left := [row["id"] for row in sites if row["decision"] == "leave"]:
         figures.append(Figure("Nothing at", join_words(left)))
-    if (investment := run.summary.get("investment")) and investment["capital"]:
+    if (investment := BlendSummary.of(run).investment) and investment.capital:
         figures += [
-            Figure("Capital", _thousands(investment["capital"]), run.currency),
+            Figure("Capital", _thousands(investment.capital), run.currency),
             Figure(
-                "Gain over building nothing", _thousands(investment["gain_per_year"]), f"{run.currency}/year"
+                "Gain over building nothing", _thousands(investment.gain_per_year), f"{run.currency}/year"
             ),
-            Figure("Payback", investment["payback_years"], "years", digits=2),
-            Figure("Net present value", _thousands(investment["net_present_value"]), run.currency),
+            Figure("Payback", investment.payback_years, "years", digits=2),
+            Figure("Net present value", _thousands(investment.net_present_value), run.currency),
         ]
     return [Card("What to build", figures)]
 
@@ -61,28 +62,26 @@ def _thousands(amount: float | None) -> float | None:
 
 
 def _search_card(run: Run) -> list[Card]:
-    if not (search := run.summary.get("search")):
+    if not (search := BlendSummary.of(run).search):
         return []
     figures = [
-        Figure("Best", format_value(search["best"], 6)),
-        Figure("Mean", f"{format_value(search['mean'], 6)} ± {format_value(search['deviation'], 2)}"),
-        Figure("Worst", format_value(search["worst"], 6)),
+        Figure("Best", format_value(search.best, 6)),
+        Figure("Mean", f"{format_value(search.mean, 6)} ± {format_value(search.deviation, 2)}"),
+        Figure("Worst", format_value(search.worst, 6)),
     ]
     if run.bound is not None:
-        figures.append(
-            Figure("Proven optimum" if search["is_proven"] else "Bound", format_value(run.bound, 6))
-        )
-        figures.append(Figure("Gap of the best", round(search["gap_percent"], 4), "%"))
-    return [Card(f"{search['feasible']} of {search['repetitions']} repetitions found a plan", figures)]
+        figures.append(Figure("Proven optimum" if search.is_proven else "Bound", format_value(run.bound, 6)))
+        figures.append(Figure("Gap of the best", round(search.gap_percent or 0, 4), "%"))
+    return [Card(f"{search.feasible} of {search.repetitions} repetitions found a plan", figures)]
 
 
 def _year_card(run: Run) -> Card:
-    totals = run.summary["totals"]
+    totals = BlendSummary.of(run).totals
     figures = [
-        Figure("Net operating cost", totals["cost_per_year"], run.currency),
-        Figure("Electricity", totals["electricity_kwh_per_year"] / 1000, "MWh"),
-        Figure("CO₂e", totals["co2e_t_per_year"], "t"),
-        Figure("Trucks, out and back", totals["truck_km_per_year"], "km"),
+        Figure("Net operating cost", totals.cost_per_year, run.currency),
+        Figure("Electricity", (totals.electricity_kwh_per_year or 0) / 1000, "MWh"),
+        Figure("CO₂e", totals.co2e_t_per_year, "t"),
+        Figure("Trucks, out and back", totals.truck_km_per_year, "km"),
     ]
     return Card("A year, for the whole region", figures)
 

@@ -11,6 +11,7 @@ from study.planners.codigestion.details import Convergence, PlanDetails
 from study.planners.codigestion.indicators import EMISSIONS, OPEX
 from study.planners.codigestion.results import BALANCES, BLENDS, DISPATCH
 from study.planners.codigestion.settings import BlendSettings
+from study.planners.codigestion.summary import BlendSummary
 
 KIND_COLOURS = {"sludge": BLUE, "industrial": VERMILION}
 KIND_NAMES = {"sludge": "Sludge", "industrial": "Industrial waste"}
@@ -82,7 +83,8 @@ def _dispatch_chart(run: Run) -> Chart:
 
 def _confidence_chart(run: Run) -> Chart:
     x, y = ([row[name] for row in run.tables["confidence"]] for name in ("confidence_percent", "objective"))
-    marks = [Mark("This plan", run.summary["confidence"]["tested_percent"], run.objective, VERMILION)]
+    test = BlendSummary.of(run).confidence
+    marks = [Mark("This plan", test.tested_percent, run.objective, VERMILION)] if test else []
     heading = objective_heading(BlendSettings(run.settings).objective, run.currency)
     series = [Series("", x, y, "line", BLUE), Series("Best plan found", x, y, "points", BLUE)]
     return Chart(
@@ -146,7 +148,7 @@ def _convergence_chart(run: Run, curves: Convergence) -> Chart:
             ("Best", curves.best, BLUE),
         )
     ]
-    label = "Proven optimum" if run.summary["search"]["is_proven"] else "Bound"
+    label = "Proven optimum" if (search := BlendSummary.of(run).search) and search.is_proven else "Bound"
     marks = [] if run.bound is None else [Mark(label, y=run.bound, colour=GREEN)]
     y_label = objective_heading(BlendSettings(run.settings).objective, run.currency)
     return Chart("Convergence of the repetitions", "Iteration", y_label, series, marks=marks)

@@ -15,8 +15,9 @@ from study.core.runs import Run
 from study.core.schema import Row, Rows, join_words
 from study.core.views import BLUE, ORANGE, YELLOW, MapLayer, Sheet, View, feature_of, format_value, site_name
 from study.planners.codigestion.cards import unbuilt_candidates
-from study.planners.codigestion.results import BALANCES, BLENDS, BUILDING, DISPATCH, FEEDSTOCKS, FLOWS, MONEY
+from study.planners.codigestion.results import BALANCES, BLENDS, BUILDING, DISPATCH, FEEDSTOCKS, FLOWS
 from study.planners.codigestion.settings import BlendSettings
+from study.planners.codigestion.summary import BlendSummary
 
 _OTHER_AIMS = {"biogas": "the most biogas", "index": "the papers' index B"}
 
@@ -31,7 +32,7 @@ def conclude(run: Run, view: View) -> Finding:
         | ({"trips_per_month": None} if row["km"] == 0 else {})
         for row in flows
     ]
-    net = run.summary["totals"]["cost_per_year"]
+    net = BlendSummary.of(run).totals.cost_per_year or 0.0
     biogas = sum(row["biogas_nm3_d"] for row in run.tables[BLENDS.name])
     hauls = ("from", "to", "kind", "m3_d", "trips_per_month", "km")
     return Finding(
@@ -119,17 +120,9 @@ def _start_up(run: Run) -> str:
     return f"Raise the deliveries to {join_words(slow, most=4)} in weekly steps." if slow else ""
 
 
-def _yearly(run: Run, item: str) -> float:
-    return float(next(row["per_year"] for row in run.tables[MONEY.name] if row["item"] == item))
-
-
-def cash_benefit(run: Run) -> float:
-    """A year's, against delivering nothing. The price on exposure is no payment."""
-    return _yearly(run, "Benefit") - _yearly(run, "Social exposure")
-
-
 def _gain(run: Run, builds: bool) -> str:
-    cash, exposure = cash_benefit(run), -_yearly(run, "Social exposure")
+    summary = BlendSummary.of(run)
+    cash, exposure = summary.totals.cash_benefit, summary.totals.exposure_cost_per_year
     words = (
         f"Against delivering nothing, co-digestion {'gains' if cash >= 0 else 'loses'} "
         f"{money(abs(cash), run.currency)} a year{', after repaying what is built' if builds else ''}."
@@ -140,7 +133,7 @@ def _gain(run: Run, builds: bool) -> str:
         )
     if aim := _OTHER_AIMS.get(BlendSettings(run.settings).objective):
         words += f" The plan was made for {aim}, and not for money."
-    if payback := (run.summary.get("investment") or {}).get("payback_years"):
+    if payback := summary.investment and summary.investment.payback_years:
         words += (
             f" Against the best plan that builds nothing, it pays back in {format_value(payback, 2)} years."
         )

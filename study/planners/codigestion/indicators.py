@@ -13,6 +13,7 @@ from optimisation.codigestion.problem import BlendProblem
 from optimisation.units import DAYS_PER_MONTH, DAYS_PER_YEAR
 from study.core.schema import Rows
 from study.planners.codigestion.problem import Case
+from study.planners.codigestion.summary import Totals
 
 OPEX, EMISSIONS = "Operating cost", "Emissions"
 _OPEX_ITEMS = (
@@ -36,7 +37,8 @@ class Accounts:
     balances: Rows
     indicators: Rows
     opex: dict[str, float]
-    totals: dict[str, float]
+    totals: Totals
+    site_costs: balance.SiteCosts
 
 
 def account(case: Case, flows_m3_d: Floats, evaluation: Evaluation) -> Accounts:
@@ -45,37 +47,41 @@ def account(case: Case, flows_m3_d: Floats, evaluation: Evaluation) -> Accounts:
         problem, flows_m3_d, case.solids_percent, case.own_solids_percent, process
     )
     energy = balance.energy_balance(problem, flows_m3_d, evaluation, process)
-    costs = balance.operating_cost(problem, flows_m3_d, evaluation, case.handling)
+    by_site = balance.site_costs(problem, flows_m3_d, evaluation, case.handling)
+    costs = balance.operating_cost(problem, by_site, evaluation)
     opex = asdict(costs) | {"total": sum(astuple(costs))}
-    truck_km = _truck_km_per_year(case, flows_m3_d)
+    truck_km = float(truck_km_by_generator(case, flows_m3_d).sum())
     emitted = balance.emissions(problem, flows_m3_d, solids, truck_km, process)
     electricity = energy.electricity.sum() * DAYS_PER_YEAR
-    totals = {
-        "benefit_per_year": evaluation.money.benefit,
-        "cost_per_year": -opex["total"],
-        "electricity_kwh_per_year": electricity,
-        "co2e_t_per_year": sum(astuple(emitted)),
-        "co2e_trucks_t_per_year": emitted.trucks,
-        "co2e_displaced_t_per_year": electricity * process.grid_kg_co2e_per_kwh / 1000,
-        "co2e_leakage_t_per_year": emitted.leakage,
-        "truck_km_per_year": truck_km,
-        "exposure_km_per_year": (balance.exposure_km_per_m3_d(problem) * flows_m3_d).sum(),
-    }
+    totals = Totals(
+        benefit_per_year=evaluation.money.benefit,
+        exposure_cost_per_year=evaluation.money.exposure,
+        cost_per_year=-opex["total"],
+        electricity_kwh_per_year=electricity,
+        co2e_t_per_year=sum(astuple(emitted)),
+        co2e_composting_t_per_year=emitted.composting,
+        co2e_spreading_t_per_year=emitted.spreading,
+        co2e_trucks_t_per_year=emitted.trucks,
+        co2e_displaced_t_per_year=electricity * process.grid_kg_co2e_per_kwh / 1000,
+        co2e_leakage_t_per_year=emitted.leakage,
+        truck_km_per_year=truck_km,
+        exposure_km_per_year=(balance.exposure_km_per_m3_d(problem) * flows_m3_d).sum(),
+    )
     money = f"{case.currency}/year"
     emissions = {
         "from composting": emitted.composting,
         "from spreading": emitted.spreading,
         "from trucks": emitted.trucks,
         "from leaks": emitted.leakage,
-        "in all": totals["co2e_t_per_year"],
-        "displaced by electricity": totals["co2e_displaced_t_per_year"],
+        "in all": totals.co2e_t_per_year,
+        "displaced by electricity": totals.co2e_displaced_t_per_year,
     }
     sections: dict[str, list[Line]] = {
         "Digesters": _digester_lines(case, flows_m3_d, evaluation, solids, energy),
         "Flows": [
             *_flow_lines(case, flows_m3_d),
             ("Trucks, out and back", truck_km, "km/year"),
-            ("Social exposure", totals["exposure_km_per_year"], "km/year"),
+            ("Social exposure", totals.exposure_km_per_year, "km/year"),
         ],
         "Blend": _blend_lines(case, flows_m3_d, evaluation),
         OPEX: [
@@ -91,15 +97,18 @@ def account(case: Case, flows_m3_d: Floats, evaluation: Evaluation) -> Accounts:
         for section, lines in sections.items()
         for item, value, unit in lines
     ]
-    return Accounts(solids, _balance_rows(case, flows_m3_d, solids, energy), indicators, opex, totals)
+    return Accounts(
+        solids, _balance_rows(case, flows_m3_d, solids, energy), indicators, opex, totals, by_site
+    )
 
 
-def _truck_km_per_year(case: Case, flows_m3_d: Floats) -> float:
-    total = 0.0
+def truck_km_by_generator(case: Case, flows_m3_d: Floats) -> Floats:
+    """Return a year's kilometres, out and back."""
+    totals = np.zeros(len(case.generators))
     for generator, digester in zip(*flows_m3_d.nonzero(), strict=True):
         km = case.hauls.round_trip_km(case.generators[generator], case.digesters[digester])
-        total += flows_m3_d[generator, digester] * km
-    return total * DAYS_PER_YEAR / case.problem.load_m3
+        totals[generator] += flows_m3_d[generator, digester] * km
+    return totals * DAYS_PER_YEAR / case.problem.load_m3
 
 
 def _balance_rows(case: Case, flows_m3_d: Floats, solids: balance.Solids, energy: balance.Energy) -> Rows:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from study.core.planner import lazy
 from study.core.schema import ID, LAT, LON, NAME, Field, Layer, Row
 from study.planners.codigestion.analysis import OWN, contradictions, shown_in_blanks
 from study.planners.codigestion.library import library_table, waste_types
@@ -126,6 +127,7 @@ ANALYSIS = (
     ),
 )
 FLOW = Field("m3_d", "Volume", unit="m³/d")
+_PLANT_SLUDGE = "study.planners.codigestion.plant_sludge"
 _BLANK = "Blank takes the setting."
 
 GENERATORS = Layer(
@@ -179,6 +181,7 @@ GENERATORS = Layer(
     colour="#0072b2",
     row_faults=contradictions,
     fill=shown_in_blanks,
+    with_register=lazy(f"{_PLANT_SLUDGE}:generators_with_register"),
 )
 
 
@@ -247,6 +250,7 @@ DIGESTERS = Layer(
     colour="#009e73",
     row_faults=_digester_faults,
     fill=partial(shown_in_blanks, prefix=OWN),
+    with_register=lazy(f"{_PLANT_SLUDGE}:digesters_with_register"),
 )
 FIXED_FLOWS = Layer(
     "fixed_flows",

@@ -7,6 +7,7 @@ from study.planners.codigestion.analysis import OWN, asks_for_filling, has_stren
 from study.planners.codigestion.layers import DIGESTERS, FIXED_FLOWS, GENERATORS
 from study.planners.codigestion.settings import BlendSettings
 from study.planners.haulage.needs import missing_for_routes
+from study.planners.register.drainage import register_faults
 
 HAUL = Haul(GENERATORS, DIGESTERS)
 _LIMITS_ON = {
@@ -32,6 +33,8 @@ def may_be_built(digester: Row) -> bool:
 
 
 def missing(inputs: Inputs) -> list[str]:
+    if faults := register_faults(inputs):
+        return faults
     sentences = missing_for_routes(inputs, HAUL) + inputs.blanks(GENERATORS, ["volume_m3_d"])
     or_solids = ", or the solids" * (BlendSettings(inputs.settings).yields == "by_waste")
     unknown = [row for row in inputs.rows(GENERATORS) if not _is_filled(inputs, row)]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
 from optimisation.arrays import Floats
-from optimisation.codigestion.balance import Solids
+from optimisation.codigestion.balance import SiteCosts, Solids, exposure_km_per_m3_d
 from optimisation.codigestion.evaluate import Check, Evaluation, Money
 from optimisation.codigestion.problem import BlendProblem
 from optimisation.codigestion.stability import Health
@@ -18,9 +18,11 @@ from study.planners.codigestion.analysis import OWN, type_of
 from study.planners.codigestion.building import building_rows
 from study.planners.codigestion.details import PlanDetails, StoredBuilding, StoredCut
 from study.planners.codigestion.health import SIMULATED_KEYS, health_row, ramp_rows
-from study.planners.codigestion.indicators import account
+from study.planners.codigestion.indicators import account, truck_km_by_generator
 from study.planners.codigestion.layers import DIGESTERS, GENERATORS
 from study.planners.codigestion.problem import Case
+from study.planners.codigestion.results import SITE_COSTS
+from study.planners.codigestion.summary import BlendSummary
 
 NEAR_LIMIT = 0.01
 _MOST_IN_A_PROFILE = 200
@@ -70,17 +72,17 @@ def describe_plan(
     building = building_rows(case.problem, case.digesters) if built else []
     return Outcome(
         objective=evaluation.objective,
-        summary={
-            "flows": [{key: row[key] for key in _FLOW_KEYS} for row in flows],
-            "digesters": [{key: row[key] for key in _BLEND_KEYS} for row in blends],
-            "balances": accounts.balances,
-            "opex": accounts.opex,
-            "totals": accounts.totals,
-            "breaches": [row for row in limits if row["state"] == "broken"],
-            "ramps": ramps,
-            "building": building,
-            "left_out": [{"id": row["id"], "why": row["why_left"]} for row in dispatch if row["why_left"]],
-        },
+        summary=BlendSummary(
+            flows=[{key: row[key] for key in _FLOW_KEYS} for row in flows],
+            digesters=[{key: row[key] for key in _BLEND_KEYS} for row in blends],
+            balances=accounts.balances,
+            opex=accounts.opex,
+            totals=accounts.totals,
+            breaches=[row for row in limits if row["state"] == "broken"],
+            ramps=ramps,
+            building=building,
+            left_out=[{"id": row["id"], "why": row["why_left"]} for row in dispatch if row["why_left"]],
+        ).stored(),
         details=_details(case.problem, accounts.indicators, profiles).stored(),
         tables={
             "flows": flows,
@@ -90,6 +92,7 @@ def describe_plan(
             "dispatch": dispatch,
             "limits": limits,
             "money": _money_rows(evaluation.money),
+            SITE_COSTS.name: _site_cost_rows(case, flows_m3_d, accounts.site_costs),
             "access": case.hauls.access,
         }
         | {
@@ -159,6 +162,27 @@ def _dispatch_rows(case: Case, flows_m3_d: Floats, solids: Solids, left_out: Map
             }
         )
     return rows
+
+
+def _site_cost_rows(case: Case, flows_m3_d: Floats, costs: SiteCosts) -> Rows:
+    problem, truck_km = case.problem, truck_km_by_generator(case, flows_m3_d)
+    by_generator = {
+        "dewatering": costs.dewatering,
+        "disposal": costs.disposal,
+        "haulage": costs.haulage,
+        "gate_fees": costs.gate_fees,
+        "truck_km": truck_km,
+        "exposure_km": (exposure_km_per_m3_d(problem) * flows_m3_d).sum(axis=1),
+    }
+    by_digester = {"dewatering": costs.dewatering_after, "disposal": costs.placing, "biogas": costs.biogas}
+    return [
+        {"layer": layer.name, "id": row["id"]} | {name: amounts[at] for name, amounts in columns.items()}
+        for layer, rows, columns in (
+            (GENERATORS, case.generators, by_generator),
+            (DIGESTERS, case.digesters, by_digester),
+        )
+        for at, row in enumerate(rows)
+    ]
 
 
 def _filled_rows(case: Case) -> Rows:

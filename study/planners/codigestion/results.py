@@ -92,6 +92,27 @@ MONEY = Layer(
     (Field("item", "Item", "text"), Field("per_year", "Amount", unit="¤/year")),
     key=("item",),
 )
+SITE_COSTS = Layer(
+    "site_costs",
+    "OPEX by site",
+    (
+        Field("layer", "Layer", "text"),
+        ID,
+        Field("dewatering", "Dewatering", unit="¤/year"),
+        Field(
+            "disposal",
+            "Disposal",
+            unit="¤/year",
+            meaning="Of digestate, or of what a generator does not send.",
+        ),
+        Field("haulage", "Haulage", unit="¤/year"),
+        Field("gate_fees", "Gate fees", unit="¤/year", meaning="Income is negative."),
+        Field("biogas", "Biogas", unit="¤/year"),
+        Field("truck_km", "Trucks", unit="km/year"),
+        Field("exposure_km", "Social exposure", unit="km/year"),
+    ),
+    key=("layer", "id"),
+)
 BALANCES = Layer(
     "balances",
     "Digestate and energy",

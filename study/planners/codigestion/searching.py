@@ -22,6 +22,7 @@ from study.planners.codigestion.details import Convergence, PlanDetails
 from study.planners.codigestion.diagnosis import describe_conflict
 from study.planners.codigestion.problem import Case
 from study.planners.codigestion.settings import BlendSettings
+from study.planners.codigestion.summary import BlendAdditions, Search
 
 Heuristic = Callable[[BlendProblem, Any, Monitor], BlendResult]
 _HEURISTICS: dict[str, Heuristic] = {"aco": aco.solve, "ga": ga.solve, "pso": pso.solve}
@@ -57,19 +58,18 @@ def search(job: Job, case: Case, checked: Callable[[Screened, str], Outcome]) ->
         return outcome
     rows = _repetition_rows(result.curves, bound)
     finals = result.curves[~np.isnan(result.curves[:, -1]), -1]
-    statistics = {
-        "repetitions": len(rows),
-        "feasible": len(finals),
-        "best": finals.max(),
-        "mean": finals.mean(),
-        "worst": finals.min(),
-        "deviation": finals.std(ddof=1) if len(finals) > 1 else 0.0,
-        "gap_percent": _gap_percent(result.objective, bound),
-        "is_proven": best_possible.status == "optimal",
-    }
+    statistics = Search(
+        repetitions=len(rows),
+        feasible=len(finals),
+        best=finals.max(),
+        mean=finals.mean(),
+        worst=finals.min(),
+        deviation=finals.std(ddof=1) if len(finals) > 1 else 0.0,
+        gap_percent=_gap_percent(result.objective, bound),
+        is_proven=best_possible.status == "optimal",
+    )
     return replace(
-        outcome,
-        summary={**outcome.summary, "search": statistics},
+        BlendAdditions(search=statistics).added_to(outcome),
         details={**outcome.details, **PlanDetails(convergence=_convergence(result.curves)).stored()},
         tables={**outcome.tables, "repetitions": rows},
     )

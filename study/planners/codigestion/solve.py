@@ -28,6 +28,7 @@ from study.planners.codigestion.needs import may_be_built
 from study.planners.codigestion.outcome import describe_plan
 from study.planners.codigestion.problem import Case, build_case
 from study.planners.codigestion.settings import BlendSettings
+from study.planners.codigestion.summary import NO_PLAN, BlendAdditions, BlendSummary, ConfidenceTest
 
 _MOST_EXPLAINED = 3
 
@@ -81,7 +82,7 @@ def _solve_exactly(job: Job, case: Case) -> Outcome:
         unbuilt = _unbuilt(case.problem, lambda problem: exact.solve(problem, options, quietly), quietly)
         money = evaluate(screened.problem, result.flows_m3_d).money
         investment = appraisal(screened.problem, money, unbuilt, settings)
-        outcome = replace(outcome, summary={**outcome.summary, "investment": investment})
+        outcome = BlendAdditions(investment=investment).added_to(outcome)
     return replace(outcome, seconds=monitor.seconds)
 
 
@@ -99,7 +100,7 @@ def _with_confidence(job: Job, case: Case, nominal: Screened, options: exact.Exa
             f"the most was {most:.0%}. "
             "Lower confidence_percent, narrow the ranges, or relax a limit."
         )
-        return Outcome(status="infeasible", message=message, summary={"flows": [], "digesters": []})
+        return Outcome(status="infeasible", message=message, summary=NO_PLAN.stored())
     problem, found = (
         replace(nominal.problem, margins=best.margins),
         BlendResult("feasible", best.flows_m3_d, best.objective),
@@ -121,13 +122,10 @@ def _with_confidence(job: Job, case: Case, nominal: Screened, options: exact.Exa
         return outcome
     checked = health.what_was_checked(case.digesters, safe.healths)
     tested, rows = confidence.tested_percent(safe.result.flows_m3_d), confidence.rows()
+    test = ConfidenceTest(tested_percent=tested, samples=SAMPLES, levels=rows)
     return replace(
-        outcome,
+        BlendAdditions(confidence=test).added_to(outcome),
         verdict=f"Every limit holds in {tested:.0f}% of {SAMPLES:,} fresh samples; {checked}",
-        summary={
-            **outcome.summary,
-            "confidence": {"tested_percent": tested, "samples": SAMPLES, "levels": rows},
-        },
         tables={**outcome.tables, "confidence": rows},
     )
 
@@ -148,7 +146,7 @@ def _by_hand(job: Job, case: Case, heading: str) -> Outcome:
         problem = problem.with_built(siting.for_fixed_flows(problem))
     screened = Screened(problem, BlendResult("feasible", flows), screening.healths_of(problem, flows))
     outcome = describe_plan(replace(case, problem=problem), flows, evaluate(problem, flows), screened.healths)
-    breaches = outcome.summary["breaches"]
+    breaches = BlendSummary.of(outcome).breaches
     message = f"{heading} {describe_breaches(breaches)}".strip()
     job.warn(*health.cautions(case.digesters, screened))
     checked = health.what_was_checked(case.digesters, screened.healths)
@@ -167,7 +165,7 @@ def _checked(job: Job, case: Case, screened: Screened, why_none: str) -> Outcome
     if (flows := result.flows_m3_d) is None or result.objective is None:
         if job.monitor.cancelled:
             raise CancelledError("Cancelled before any plan was found.")
-        return Outcome(status="infeasible", message=why_none, summary={"flows": [], "digesters": []})
+        return Outcome(status="infeasible", message=why_none, summary=NO_PLAN.stored())
     evaluation = evaluate(case.problem, flows)
     agrees = math.isclose(evaluation.objective, result.objective, rel_tol=1e-6, abs_tol=1e-4)
     if evaluation.breaches or not agrees:
@@ -193,13 +191,10 @@ def _checked(job: Job, case: Case, screened: Screened, why_none: str) -> Outcome
         messages += [f"{case.generators[at]['id']}: {left_out[at]}" for at in named]
         messages += ["The table of what is sent and left explains the others."] * (len(left_out) > len(named))
     return replace(
-        outcome,
+        BlendAdditions(cuts=len(case.problem.cuts), bound_without_cuts=screened.uncut_bound).added_to(
+            outcome
+        ),
         verdict=f"{quality}; {health.what_was_checked(case.digesters, screened.healths)}",
         is_doubtful=not flows.any() or health.is_in_doubt(screened.healths),
         message="\n".join(filter(None, messages)),
-        summary={
-            **outcome.summary,
-            "cuts": len(case.problem.cuts),
-            "bound_without_cuts": screened.uncut_bound,
-        },
     )

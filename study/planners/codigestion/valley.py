@@ -4,6 +4,7 @@ import numpy as np
 
 from resources.valley.region import Region, Spot
 from study.core.planner import ExampleData
+from study.core.runs import plain
 from study.core.scenarios import Scaling, Scenario
 from study.core.schema import Row
 
@@ -56,9 +57,14 @@ def build(region: Region, digesters: int = 3) -> ExampleData:
     tanks = [
         _digester(f"R{number}", site, m3_d, rng) for number, (site, m3_d) in enumerate(plants[:digesters], 1)
     ]
-    return ExampleData(
-        {"codigestion.olr_max": 3.0}, {"generators": generators, "digesters": tanks}, _SCENARIOS
-    )
+    stand_ins = {
+        "generators": {row["id"]: row for row in generators if row["kind"] == "sludge"},
+        "digesters": {
+            row["id"]: {name: row[name] for name in row if name.startswith("own_")} for row in tanks
+        },
+    }
+    layers = {"generators": generators, "digesters": tanks}
+    return ExampleData({"codigestion.olr_max": 3.0}, layers, _SCENARIOS, stand_ins=plain(stand_ins))
 
 
 def _site(key: str, spot: Spot) -> dict[str, object]:

@@ -19,6 +19,7 @@ from study.planners.plant.problem import build_case
 from study.planners.plant.results import EFFLUENT
 from study.planners.plant.settings import PlantSettings
 from study.planners.plant.standards import LIMIT_NAMES
+from study.planners.plant.summary import PlantSummary
 
 
 def assess(job: Job, plan: Run) -> Assessment:
@@ -36,10 +37,11 @@ def assess(job: Job, plan: Run) -> Assessment:
 
 
 def choices(plan: Outcome) -> Iterator[Choice]:
-    chosen = plan.summary["technologies"]
+    chosen = PlantSummary.of(plan).technologies
     yield from (Choice(part, f"{chosen[part]} {part}") for part in ("reactor", "digester"))
     yield Choice(
-        "primary", "primary clarifier" if plan.summary["volumes_m3"]["primary"] else "no primary clarifier"
+        "primary",
+        "primary clarifier" if PlantSummary.of(plan).volumes_m3["primary"] else "no primary clarifier",
     )
 
 

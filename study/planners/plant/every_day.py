@@ -15,6 +15,7 @@ from study.planners.plant.needs import name_periods
 from study.planners.plant.outcome import effluent_row, stream_table
 from study.planners.plant.problem import Case
 from study.planners.plant.results import DAYS
+from study.planners.plant.summary import EveryDay, PlantAdditions
 
 
 def with_every_day(job: Job, case: Case, design: Design, outcome: Outcome) -> Outcome:
@@ -32,14 +33,14 @@ def with_every_day(job: Job, case: Case, design: Design, outcome: Outcome) -> Ou
             "Raise plant.periods, or allow more bypass."
         )
     running = sum(weight * row["cost_per_day"] for row, weight in operable)
-    check = {
-        "days": len(rows),
-        "above_a_limit": sum(bool(row["exceeds"]) for row, _ in operable),
-        "inoperable": inoperable,
-        "cost_per_year": None if inoperable else capital + DAYS_PER_YEAR * running,
-    }
+    check = EveryDay(
+        days=len(rows),
+        above_a_limit=sum(bool(row["exceeds"]) for row, _ in operable),
+        inoperable=inoperable,
+        cost_per_year=None if inoperable else capital + DAYS_PER_YEAR * running,
+    )
     return replace(
-        outcome, summary={**outcome.summary, "every_day": check}, tables={**outcome.tables, DAYS.name: rows}
+        PlantAdditions(every_day=check).added_to(outcome), tables={**outcome.tables, DAYS.name: rows}
     )
 
 
@@ -57,7 +58,7 @@ def _run_days(job: Job, case: Case, design: Design) -> tuple[list[dict[str, Any]
             evaluation = evaluate(case.series.only([day]), replace(design, operations=(operation,)))
             if evaluation.breaches:
                 raise AssertionError(f"Day {case.influent.ids[day]} failed its check: {evaluation.breaches}")
-            capital = case.series.prices.annuity * sum(evaluation.investment.values())
+            capital = case.series.prices.capital_recovery_factor * sum(evaluation.investment.values())
             (state,) = evaluation.periods
             table = stream_table(case, [day], np.ones(1), evaluation)
             row |= effluent_row(table, 0, state) | {"cost_per_day": sum(state.costs_per_day.values())}

@@ -82,7 +82,9 @@ def build_bsm2() -> ExampleData:
 def build_valley(region: Region) -> ExampleData:
     """The largest town's sewage in five kinds of weather. Every number is invented."""
     rows = seasons_of(max(town.population for town in region.towns))
-    return ExampleData(_VALLEY_SETTINGS, {"influent": rows})
+    return ExampleData(
+        _VALLEY_SETTINGS, {"influent": rows}, stand_ins={"influent": {row["id"]: row for row in rows}}
+    )
 
 
 def seasons_of(people: float) -> Rows:

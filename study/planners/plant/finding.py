@@ -10,6 +10,7 @@ from study.planners.plant.details import PlantDetails
 from study.planners.plant.layers import COMPONENT_MEANINGS
 from study.planners.plant.results import EFFLUENT, SIMULATED, STREAMS, TANKS
 from study.planners.plant.standards import LIMIT_NAMES
+from study.planners.plant.summary import PlantSummary
 
 _TANK_NAMES = {
     "primary": "primary clarifier",
@@ -27,10 +28,11 @@ def conclude(run: Run, view: View) -> Finding:
         replace(each, title=f"{each.title}: period {period}") for each in charts_titled(view, "Flowsheet")
     ]
     in_tanks = sum(row["investment"] for row in tanks)
-    investment = run.summary.get("investment", in_tanks)
+    investment = PlantSummary.of(run).investment or 0.0
     effluent = SIMULATED if SIMULATED.name in run.tables else EFFLUENT
     return Finding(
         action=_action(run, tanks),
+        enlarged=f"so that it has {_tanks(tanks)} in all.",
         own_sludge="".join(
             f"To treat its own sludge it needs {_size(row)}." for row in tanks if row["tank"] == "digester"
         ),
@@ -56,10 +58,13 @@ def conclude(run: Run, view: View) -> Finding:
 
 
 def _action(run: Run, tanks: Rows) -> str:
-    sizes = [_size(row) for row in tanks if row["tank"] != "digester"]
-    basis = run.summary.get("basis")
-    load = f" for {rounded(basis['population_equivalent'])}\xa0PE" if basis else ""
-    return f"Build a plant{load} with {join_words(sizes) or 'no tank for the sewage'}."
+    basis = PlantSummary.of(run).basis
+    load = f" for {rounded(basis.population_equivalent)}\xa0PE" if basis else ""
+    return f"Build a plant{load} with {_tanks(tanks)}."
+
+
+def _tanks(tanks: Rows) -> str:
+    return join_words(_size(row) for row in tanks if row["tank"] != "digester") or "no tank for the sewage"
 
 
 def _size(tank: Row) -> str:
@@ -77,7 +82,7 @@ def _compliance(run: Run) -> str:
     planned = run.tables[EFFLUENT.name]
     periods = zip(planned, run.tables.get(SIMULATED.name, planned), strict=True)
     share = sum(period["share_percent"] for period, row in periods if not row["exceeds"])
-    model = "steady-state simulation" if "works" in run.summary else "the paper's model"
+    model = "steady-state simulation" if _is_simulated(run) else "the paper's model"
     when = "in every period" if share > 99.999 else f"for {int(share)}% of the year"
     limits = PlantDetails.of(run).limits_mg_l
     named = ", ".join(
@@ -89,8 +94,12 @@ def _compliance(run: Run) -> str:
 
 
 def _unchecked(run: Run) -> list[str]:
-    first = "the kinetics against this sewage" if "works" in run.summary else "whether it works in simulation"
+    first = "the kinetics against this sewage" if _is_simulated(run) else "whether it works in simulation"
     limits = PlantDetails.of(run).limits_mg_l
     has_nutrient_limit = any(limits.get(name) is not None for name in ("total_n", "total_p"))
     nutrients = [] if has_nutrient_limit else ["whether nitrogen and phosphorus must be removed"]
     return [first, *nutrients, "daily peaks", "upsets", "the price of land"]
+
+
+def _is_simulated(run: Run) -> bool:
+    return PlantSummary.of(run).works is not None

@@ -11,6 +11,7 @@ from study.planners.plant.labels import STREAM_NAMES
 from study.planners.plant.layers import MEASURE_NAMES
 from study.planners.plant.results import CHECKS, EFFLUENT, OPERATION, STREAMS, TANKS
 from study.planners.plant.standards import LIMIT_NAMES
+from study.planners.plant.summary import PlantSummary
 
 _SLUDGE = "#a6761d"
 _WIDTH, _HEIGHT = 124, 58
@@ -52,7 +53,7 @@ def draw_flowsheet(run: Run, period: int) -> Diagram:
             continue
         text = f"{label} {format_value(flow)}".strip() if used else label
         arrows.append(Arrow(points, text, colour, 1.2 + 2.3 * math.sqrt(share), faded=not used))
-    if CHECKS.name in run.tables and run.summary["technologies"]["reactor"] == "mle":
+    if CHECKS.name in run.tables and PlantSummary.of(run).technologies["reactor"] == "mle":
         arrows.append(Arrow(_RECYCLE, f"Recycle {format_value(operation['recycle_m3_d'])}", BLUE, 3.0))
     boxes = [*_ends(run, period, streams), *_units(run, operation, streams)]
     model = "" if CHECKS.name in run.tables else " in the paper's model"

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
+from study.core.planner import lazy
 from study.core.schema import ID, Field, Layer
+from study.planners.register.layers import PERMIT
 
 MEASURE_NAMES = {
     "cod": "COD",
@@ -107,6 +109,8 @@ INFLUENT = Layer(
             Field(name, name.upper(), unit="mg/L", meaning=meaning, minimum=0, maximum=_STRONGEST_MG_L)
             for name, meaning in COMPONENT_MEANINGS.items()
         ),
+        *(replace(each, meaning="The lowest in the layer holds, beside the standard.") for each in PERMIT),
     ),
+    with_register=lazy("study.planners.plant.registered:influent_with_register"),
     meaning="The sewage of each period or day: COD, BOD, TSS and ammonia, or the model's components.",
 )

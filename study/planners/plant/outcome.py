@@ -18,16 +18,12 @@ from study.planners.plant.influent import as_streams
 from study.planners.plant.labels import COST_ITEMS, costs_by, name_exceeded
 from study.planners.plant.problem import Case
 from study.planners.plant.results import COSTS, EFFLUENT, OPERATION, STREAMS, TANKS
+from study.planners.plant.summary import PlantSummary
 from study.planners.plant.tables import OPERATION_KEYS, StreamTable
 
-NO_DESIGN: dict[str, Any] = {
-    "technologies": {},
-    "volumes_m3": {},
-    "costs": {},
-    "effluent": [],
-    "operation": [],
-    "works": False,
-}
+NO_DESIGN = PlantSummary(
+    technologies={}, volumes_m3={}, costs={}, effluent=[], operation=[], works=False
+).stored()
 
 
 def describe_design(case: Case, design: Design, evaluation: Evaluation) -> Outcome:
@@ -37,16 +33,17 @@ def describe_design(case: Case, design: Design, evaluation: Evaluation) -> Outco
     operation = [row | _operation_row(case, design, table, period) for period, row in periods]
     return Outcome(
         objective=evaluation.objective,
-        summary={
-            "works": None,
-            "technologies": {"reactor": design.train.reactor.name, "digester": design.train.digester.name},
-            "volumes_m3": dict(zip(TANK_NAMES, design.volumes_m3, strict=True)),
-            "costs": dict(evaluation.costs),
-            "costs_by_line": costs_by(evaluation.costs, "line"),
-            "effluent": effluent,
-            "operation": [{key: row[key] for key in OPERATION_KEYS} for row in operation],
-            "averages": table.averages() | {"kwh_per_year": sum(evaluation.kwh.values())},
-        },
+        summary=PlantSummary(
+            works=None,
+            technologies={"reactor": design.train.reactor.name, "digester": design.train.digester.name},
+            volumes_m3=dict(zip(TANK_NAMES, design.volumes_m3, strict=True)),
+            investment=sum(evaluation.investment.values()),
+            costs=dict(evaluation.costs),
+            costs_by_line=costs_by(evaluation.costs, "line"),
+            effluent=effluent,
+            operation=[{key: row[key] for key in OPERATION_KEYS} for row in operation],
+            averages=table.averages() | {"kwh_per_year": sum(evaluation.kwh.values())},
+        ).stored(),
         details=PlantDetails(
             paper_design=PaperDesign(
                 reactor=design.train.reactor.name,

@@ -1,12 +1,11 @@
 """How a plant is shown: a design of either model, or one that exists."""
 
 from study.core.runs import Run
-from study.core.schema import Row, Rows
+from study.core.schema import Row
 from study.core.views import Card, Figure, Focus, Gauge, Selector, Sheet, View, format_value
 from study.planners.plant.charts import charts_of
 from study.planners.plant.details import PlantDetails
 from study.planners.plant.flowsheet import draw_flowsheet
-from study.planners.plant.labels import STREAM_NAMES
 from study.planners.plant.layers import MEASURE_NAMES
 from study.planners.plant.results import (
     CHECKS,
@@ -15,17 +14,17 @@ from study.planners.plant.results import (
     OF_A_PLANT,
     OPERATION,
     SIMULATED,
-    STREAMS,
     TANKS,
 )
 from study.planners.plant.settings import PlantSettings
 from study.planners.plant.standards import LIMIT_NAMES
+from study.planners.plant.summary import Basis, PlantSummary
 
 _NEAR_LIMIT = 0.99
 
 
 def present(run: Run, focus: Focus) -> View:
-    tables = {**run.tables, OPERATION.name: _operation(run)}
+    tables = run.tables
     operation = tables[OPERATION.name]
     period = focus.choice("period", len(operation))
     options = [row["period"] + (f" ({row['kept_as']})" if row["kept_as"] else "") for row in operation]
@@ -45,42 +44,21 @@ def present(run: Run, focus: Focus) -> View:
         charts=[draw_flowsheet(run, period), *charts_of(run)],
         sheets=[Sheet(layer, tables[layer.name]) for layer in OF_A_PLANT if layer.name in tables],
         selectors=[Selector("period", "Period", options, period)],
-        notes=_kinetic_notes(run) if CHECKS.name in tables else _paper_notes(run),
+        notes=_kinetic_notes(run, basis) if (basis := PlantSummary.of(run).basis) else _paper_notes(run),
         hints=["Rest the cursor on a unit to see its feed. Click an effluent bar to choose its period."],
     )
 
 
-def _operation(run: Run) -> Rows:
-    """A run of format 1 stored eq. 15's ratio as its sludge age. The true one follows from its streams."""
-    if "operation" in run.summary:
-        return run.tables[OPERATION.name]
-    streams = {(row["period"], row["stream"]): row for row in run.tables[STREAMS.name]}
-    rows = []
-    for row in run.tables[OPERATION.name]:
-        liquor, *leaving = (
-            streams[row["period"], STREAM_NAMES[name]]
-            for name in ("reactor_out", "waste_sludge", "secondary_out")
-        )
-        leaving_g_d = sum(each["flow_m3_d"] * (each["tss_mg_l"] or 0) for each in leaving)
-        held_g = run.summary["volumes_m3"]["reactor"] * (liquor["tss_mg_l"] or 0)
-        true = {
-            "mlss_mg_l": liquor["tss_mg_l"],
-            "sludge_age_days": held_g / leaving_g_d if leaving_g_d else None,
-        }
-        rows.append({**row, "volume_over_waste_days": row["sludge_age_days"], **true})
-    return rows
-
-
 def _figures(run: Run) -> list[Figure]:
-    summary = run.summary
+    summary = PlantSummary.of(run)
     share = sum(row["share_percent"] for row in run.tables[EFFLUENT.name] if not row["exceeds"])
     within = Figure("Within all limits", share, "% of the year")
     if COSTS.name not in run.tables:
         return [
-            Figure("Load", summary["load_pe"], "PE"),
-            Figure("Capacity", summary["capacity_pe"], "PE"),
-            Figure("Spare", summary["spare_pe"], "PE"),
-            Figure("Runs out first", (summary["first_limit"] or {}).get("part")),
+            Figure("Load", summary.load_pe, "PE"),
+            Figure("Capacity", summary.capacity_pe, "PE"),
+            Figure("Spare", summary.spare_pe, "PE"),
+            Figure("Runs out first", (summary.first_limit or {}).get("part")),
             within,
         ]
     if simulated := run.tables.get(SIMULATED.name):
@@ -88,21 +66,19 @@ def _figures(run: Run) -> list[Figure]:
         share = sum(planned["share_percent"] for planned, row in periods if not row["exceeds"])
         within = Figure("Within all limits", share, "% of the year, in simulation")
     used_kwh = sum(max(0.0, row["kwh_per_year"] or 0) for row in run.tables[COSTS.name])
-    investment = summary.get("investment", sum(row["investment"] for row in run.tables[TANKS.name]))
     return [
         Figure("Cost", run.objective, f"{run.currency}/year"),
-        Figure("Investment", investment, run.currency),
+        Figure("Investment", summary.investment, run.currency),
         within,
         Figure("Electricity", used_kwh / 1000, "MWh/year"),
     ]
 
 
-def _kinetic_notes(run: Run) -> list[str]:
-    basis = run.summary["basis"]
+def _kinetic_notes(run: Run, basis: Basis) -> list[str]:
     notes = [
-        f"The load is {basis['population_equivalent']:,.0f} PE, and the peak flow "
-        f"{format_value(basis['peak_m3_d'])} m³/d. "
-        f"The safety factor on sludge age is {basis['sludge_age_safety']:.2f}.",
+        f"The load is {basis.population_equivalent:,.0f} PE, and the peak flow "
+        f"{format_value(basis.peak_m3_d)} m³/d. "
+        f"The safety factor on sludge age is {basis.sludge_age_safety:.2f}.",
         "Each period is a steady state, with BSM2's kinetics, which were not calibrated to this sewage.",
     ]
     groups = ("Prices", "Prices of the whole works")
@@ -115,7 +91,7 @@ def _kinetic_notes(run: Run) -> list[str]:
 
 def _paper_notes(run: Run) -> list[str]:
     settings, notes = PlantSettings(run.settings), []
-    if "works" not in run.summary:
+    if PlantSummary.of(run).works is None:
         notes.append(
             "This design of the paper's model was not simulated, and may not work. Solve again to see."
         )
@@ -149,7 +125,7 @@ def _effluent_card(run: Run, title: str, row: Row) -> Card:
 
 def _tanks_card(run: Run) -> Card:
     figures = [Figure(row["unit"], row["volume_m3"], "m³") for row in run.tables[TANKS.name]]
-    if area_m2 := run.summary.get("secondary_m2"):
+    if area_m2 := PlantSummary.of(run).secondary_m2:
         figures.insert(3, Figure("Its surface", area_m2, "m²"))
     return Card("Tanks", figures)
 
@@ -166,11 +142,11 @@ def _operation_card(row: Row) -> Card:
 def _year_cards(run: Run) -> list[Card]:
     if CHECKS.name not in run.tables:
         return []
-    means = run.summary["averages"]
+    means = PlantSummary.of(run).averages
     figures = [
         Figure("Cake", means["cake"]["dry_t_d"], "dry t/d"),
         Figure("Methane", means["methane_nm3_d"], "Nm³/d"),
-        Figure("N₂O and CH₄", run.summary["co2e_t_per_year"], "t CO₂e/year"),
+        Figure("N₂O and CH₄", PlantSummary.of(run).co2e_t_per_year, "t CO₂e/year"),
     ]
     if made_kwh := -sum(min(0.0, row["kwh_per_year"] or 0) for row in run.tables.get(COSTS.name, ())):
         figures.insert(2, Figure("Electricity from it", made_kwh / 1000, "MWh/year"))
@@ -178,12 +154,12 @@ def _year_cards(run: Run) -> list[Card]:
 
 
 def _days_cards(run: Run) -> list[Card]:
-    if (check := run.summary.get("every_day")) is None:
+    if (check := PlantSummary.of(run).every_day) is None:
         return []
     figures = [
-        Figure("Above a limit", check["above_a_limit"]),
-        Figure("Cannot be run", len(check["inoperable"])),
+        Figure("Above a limit", check.above_a_limit),
+        Figure("Cannot be run", len(check.inoperable)),
     ]
     if COSTS.name in run.tables:
-        figures.append(Figure("Cost over them all", check["cost_per_year"], f"{run.currency}/year"))
-    return [Card(f"Checked against all {check['days']:,} days", figures)]
+        figures.append(Figure("Cost over them all", check.cost_per_year, f"{run.currency}/year"))
+    return [Card(f"Checked against all {check.days:,} days", figures)]

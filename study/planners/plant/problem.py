@@ -5,15 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from optimisation.money import capital_recovery_factor
 from optimisation.plant import chemistry
 from optimisation.plant.chemistry import Technology
 from optimisation.plant.periods import Reduction, reduce_series
 from optimisation.plant.problem import Clarifier, Energy, PlantProblem, Prices, Separator, Settling, TankPrice
-from optimisation.units import present_worth
 from study.core.jobs import Job
+from study.core.schema import Rows
 from study.planners.plant.influent import Influent, read_influent
+from study.planners.plant.layers import INFLUENT
 from study.planners.plant.settings import SETTLING_PRESETS, PlantSettings
 from study.planners.plant.standards import STANDARDS
+from study.planners.register.layers import PERMIT
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ def build_case(job: Job, standard: str, penalty_rate: float) -> Case:
         flow_m3_d=influent.flow_m3_d,
         influent_mg_l=influent.influent_mg_l,
         weights=influent.weights,
-        limits_mg_l=paper_limits_of(settings, standard),
+        limits_mg_l=with_permit(paper_limits_of(settings, standard), job.inputs.rows(INFLUENT)),
         charge_rate=settings.charge_rate,
         penalty_rate=penalty_rate,
         primary=_primary(settings),
@@ -68,6 +71,14 @@ def limits_of(settings: PlantSettings, standard: str) -> tuple[float, ...]:
     return tuple(math.inf if limit is None else limit for limit in organic + nutrients)
 
 
+def with_permit(limits_mg_l: tuple[float, ...], influent: Rows) -> tuple[float, ...]:
+    """Return the limits, lowered to any that the influent's rows give."""
+    return tuple(
+        min([limit, *(row[column.name] for row in influent if row[column.name])])
+        for limit, column in zip(limits_mg_l, PERMIT, strict=False)
+    )
+
+
 def paper_limits_of(settings: PlantSettings, standard: str) -> tuple[float, ...]:
     """Those on the four pollutants that the paper's model has."""
     return limits_of(settings, standard)[: len(chemistry.POLLUTANTS)]
@@ -79,11 +90,6 @@ def separators_of(settings: PlantSettings) -> tuple[Separator, Separator]:
         Separator(10 * settings.thickened_solids, settings.thickener_capture / 100),
         Separator(10 * settings.cake_solids, settings.dewatering_capture / 100),
     )
-
-
-def annuity(settings: PlantSettings, years: float) -> float:
-    """The share of an investment that repays it, with interest, each year."""
-    return 1 / present_worth(settings.interest_rate / 100, years)
 
 
 def _allowed(options: tuple[Technology, ...], choice: str) -> tuple[Technology, ...]:
@@ -126,7 +132,7 @@ def _prices(settings: PlantSettings) -> Prices:
             "anaerobic": index * settings.anaerobic_cost,
             "aerobic": index * settings.aerobic_cost,
         },
-        annuity=annuity(settings, settings.life_years),
+        capital_recovery_factor=capital_recovery_factor(settings.interest_rate / 100, settings.life_years),
         per_kwh=settings.electricity_price,
         disposal_per_t=settings.disposal_price,
     )

@@ -2,6 +2,7 @@
 
 from study.core.planner import Example, Exporter, Planner, Solver, Tool, lazy
 from study.core.what_if import WhatIf
+from study.planners.register.layers import REGISTER
 from study.planners.sewers import layers, results
 from study.planners.sewers.needs import missing
 from study.planners.sewers.parameters import FrontParameters, LowFlowParameters, ProposeParameters
@@ -46,6 +47,7 @@ PLANNER = Planner(
     position=2,
     layers=(layers.TOWNS, layers.PLANT_SITES, layers.SEWER_LINKS),
     optional_layers=(
+        *REGISTER,
         layers.NODES,
         layers.NO_GO,
         layers.EXISTING_WORKS,
@@ -60,6 +62,8 @@ PLANNER = Planner(
     missing=missing,
     solve=lazy(f"{_HERE}.solve:solve"),
     present=lazy(f"{_HERE}.present:present"),
+    ledger=lazy(f"{_HERE}.ledger:ledger_of"),
+    upgrade=lazy(f"{_HERE}.upgrading:upgrade"),
     conclude=lazy(f"{_HERE}.finding:conclude"),
     draw_inputs=lazy(f"{_HERE}.maps:draw_inputs"),
     what_if=WhatIf(

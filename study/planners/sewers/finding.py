@@ -13,29 +13,31 @@ from study.core.findings import (
     rounded,
     without_unused_sites,
 )
+from study.core.ledger import Action
 from study.core.runs import Run
-from study.core.schema import Row
+from study.core.schema import Row, join_words
 from study.core.views import Chart, Diagram, LegendItem, MapLayer, Sheet, View, format_value
 from study.planners.sewers import layers
 from study.planners.sewers.charts import oxygen_chart, substances_chart
 from study.planners.sewers.details import PlanDetails
 from study.planners.sewers.long_sections import long_section
-from study.planners.sewers.results import BUILT_PLANTS, RIVER_PROFILE, SEWER_COSTS, SEWERS
+from study.planners.sewers.results import BUILT_PLANTS, CLOSED_PLANTS, RIVER_PROFILE, SEWER_COSTS, SEWERS
 from study.planners.sewers.sections import longest_branches
 from study.planners.sewers.settings import SewerSettings
 from study.planners.sewers.stations import along, assessed, lowest_of, place_of, rivers_of
+from study.planners.sewers.summary import SewerSummary
 
 _MOST_SECTIONS = 2
 
 
 def conclude(run: Run, view: View) -> Finding:
-    settings, summary = SewerSettings(run.settings), run.summary
+    settings, summary = SewerSettings(run.settings), SewerSummary.of(run)
     span = f"over {counted(settings.years, 'year')}"
     plants = sorted(run.tables[BUILT_PLANTS.name], key=lambda row: -row["population"])
-    plant_columns = ("id", "name", "level", "population", "river", "build_cost", "running_per_year")
+    plant_columns = ("id", "name", "action", "level", "population", "river", "build_cost", "running_per_year")
     item, total, yearly = SEWER_COSTS.columns
     costs = replace(SEWER_COSTS, columns=(item, replace(total, label=f"Discounted cost {span}"), yearly))
-    cost, cost_per_year = (money(summary[name], run.currency) for name in ("cost", "cost_per_year"))
+    cost, cost_per_year = (money(each, run.currency) for each in (summary.cost, summary.cost_per_year))
     return Finding(
         action=_action(run, plants),
         cost=f"Building and running the sewers, pumps and plants costs {cost} {span}, discounted, "
@@ -66,7 +68,7 @@ def _action(run: Run, plants: list[Row]) -> str:
     )
     works = f"Lay {format_value(new_km)} km of sewer" if new_km else "Lay no new sewer"
     works += f" and reuse {format_value(reused_km)} km" if reused_km else ""
-    if stations := run.summary["pump_stations"]:
+    if stations := SewerSummary.of(run).pump_stations:
         works += f", with {counted(stations, 'pump station')}"
     people, largest = sum(row["population"] for row in plants), plants[0]
     place = f"{largest['id']} at {largest['name']}" if largest["name"] else largest["id"]
@@ -74,13 +76,27 @@ def _action(run: Run, plants: list[Row]) -> str:
         f"{works}, and treat the sewage of {counted(len(run.tables['served_towns']), 'town')} "
         f"({rounded(people)} population equivalents, PE) at {counted(len(plants), 'plant')}"
         + (f". The largest is {place}." if len(plants) > 1 else f", {place}.")
+        + _existing_plants(run, plants)
+    )
+
+
+def _existing_plants(run: Run, plants: list[Row]) -> str:
+    """Say what becomes of the plants that exist."""
+    by_action = {
+        f"{action.capitalize()} ": [row for row in plants if row["action"] == action]
+        for action in (Action.KEEP, Action.UPGRADE, Action.EXPAND)
+    } | {"Close ": list(run.tables.get(CLOSED_PLANTS.name, ()))}
+    return "".join(
+        f" {verb}{join_words((row['name'] or row['id'] for row in rows), most=5)}."
+        for verb, rows in by_action.items()
+        if rows
     )
 
 
 def _against_own_plants(run: Run) -> str:
-    if (alone := run.summary.get("own_plants_cost_per_year")) is None:
+    if (alone := SewerSummary.of(run).own_plants_cost_per_year) is None:
         return ""
-    extra = alone - run.summary["cost_per_year"]
+    extra = alone - SewerSummary.of(run).cost_per_year
     return (
         f"A plant in every town would cost {money(abs(extra), run.currency)} a year "
         f"{'more' if extra >= 0 else 'less'} than the sewer plan, if each had a site, and before outfalls "
@@ -89,7 +105,7 @@ def _against_own_plants(run: Run) -> str:
 
 
 def _river(run: Run, settings: SewerSettings) -> str:
-    if run.summary["min_do_mg_l"] is None:
+    if SewerSummary.of(run).min_do_mg_l is None:
         return ""
 
     def against(standard: float | None) -> str:
@@ -145,7 +161,7 @@ def _unchecked(run: Run) -> list[str]:
     unchecked = ["storm flows", "rock", "water hammer", "phasing"]
     if any(row.get("conditioned_m") for row in run.tables["sewers"]):
         unchecked.insert(0, "ground levels by survey")
-    if run.summary["min_do_mg_l"] is None:
+    if SewerSummary.of(run).min_do_mg_l is None:
         unchecked.append("the river's oxygen")
     if any(row.get("river") == layers.SEA for row in run.tables[BUILT_PLANTS.name]):
         unchecked.append("the sea's water quality")

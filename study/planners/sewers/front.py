@@ -14,6 +14,7 @@ from study.planners.sewers.packing import packed
 from study.planners.sewers.parameters import FrontParameters
 from study.planners.sewers.problem import build_case, options_of
 from study.planners.sewers.solve import cancelling_explained, checked
+from study.planners.sewers.summary import SewerSummary
 
 
 def trace(job: Job) -> Outcome:
@@ -42,9 +43,9 @@ def trace(job: Job) -> Outcome:
         raise InputError("The cheapest plan discharges only to the sea, so there is no oxygen to trade.")
     rows = [
         {"plan": number}
-        | {name: plan.summary[name] for name in ("cost", "min_do_mg_l", "sewer_km", "pump_stations")}
-        | {"plants": len(plan.summary["plants"])}
-        for number, plan in enumerate(plans, 1)
+        | {"cost": each.cost, "min_do_mg_l": each.min_do_mg_l, "sewer_km": each.sewer_km}
+        | {"pump_stations": each.pump_stations, "plants": len(each.plants)}
+        for number, each in enumerate(map(SewerSummary.of, plans), 1)
     ]
     return Outcome(
         seconds=seconds,

@@ -1,7 +1,6 @@
 """A study's terrain, and the ground at its points and along its links."""
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,26 +12,13 @@ from gis.terrain.grid import Terrain, bridged
 from gis.terrain.rivers import Course
 from study.core.arrays import positions
 from study.core.errors import InputError
-from study.core.inputs import Inputs
 from study.core.schema import Row, Rows, join_words
-from study.core.state import TERRAIN, Asset
-from study.planners.haulage.roads import gis_errors_explained
+from study.planners.register.terrain import ground_levels
 from study.planners.sewers.layers import profile_of
 from study.planners.sewers.reading import course_of
 
 _SHORTEST_LINK_M, _SHORTEST_STEP_M, _MOST_STEPS = 10.0, 150.0, 24
 _MOST_COURSE_STEPS = 120
-
-
-def terrain_of(inputs: Inputs) -> Terrain | None:
-    asset = inputs.asset(TERRAIN)
-    return _unpacked(asset) if asset else None
-
-
-@lru_cache(maxsize=1)
-def _unpacked(asset: Asset) -> Terrain:
-    with gis_errors_explained():
-        return Terrain.from_bytes(asset.data)
 
 
 class Alignment(NamedTuple):
@@ -101,11 +87,8 @@ def raster_along(alignment: Alignment, terrain: Terrain) -> list[tuple[float, fl
 
 def with_levels(rows: Rows, terrain: Terrain | None) -> list[Row]:
     """The rows, with blank ground levels taken from the terrain."""
-    levels = terrain.at(positions(rows)) if terrain else np.full(len(rows), np.nan)
-    filled: list[Row] = [
-        row if row.get("elevation_m") is not None else {**row, "elevation_m": level}
-        for row, level in zip(rows, levels.tolist(), strict=True)
-    ]
+    levels = ground_levels(rows, terrain)
+    filled: list[Row] = [{**row, "elevation_m": level} for row, level in zip(rows, levels, strict=True)]
     if outside := [row["id"] for row in filled if math.isnan(row["elevation_m"])]:
         raise InputError(
             f"The elevation raster has no level for {join_words(outside)}: outside it, or in a wide void. "

@@ -3,10 +3,13 @@
 from dataclasses import replace
 from itertools import pairwise
 
+from study.core.planner import lazy
 from study.core.schema import ID, LAT, LON, NAME, Field, Layer, Row
 from study.core.what_if import FORBIDDEN
-from study.planners.sewers.river_settings import LEVELS, CleanWaterSettings, EffluentSettings, RateSettings
+from study.planners.register.layers import DIAMETER, ELEVATION, LEVELS, LOCKED, OF_A_TOWN, height
+from study.planners.sewers.river_settings import CleanWaterSettings, EffluentSettings, RateSettings
 
+_EXISTING = "study.planners.sewers.existing"
 SEA = "sea"
 """In place of a river, for a site with a sea outfall."""
 
@@ -24,22 +27,10 @@ def _overriding(*settings: Field) -> tuple[Field, ...]:
     )
 
 
-def _level(name: str, label: str, meaning: str, *aliases: str) -> Field:
-    return Field(
-        name, label, unit="m", meaning=meaning, minimum=-500, maximum=9000, aliases=aliases, decimals=2
-    )
-
-
 def _km(name: str, label: str, meaning: str, *aliases: str) -> Field:
     return Field(name, label, unit="km", meaning=meaning, minimum=0, maximum=10_000, aliases=aliases)
 
 
-ELEVATION = _level(
-    "elevation_m",
-    "Ground level",
-    "Blank takes the terrain's.",
-    *("elevation", "altitude", "altitude_m", "elev", "ele", "z", "height", "cota", "höhe"),
-)
 POPULATION = Field(
     "population",
     "Population",
@@ -52,7 +43,6 @@ POPULATION = Field(
 RIVER_KM = _km("river_km", "River km", "Where it enters. Blank takes the nearest point.", "km", "chainage")
 FROM = Field("from", "From", "text", required=True, aliases=("from node", "start", "upstream", "source"))
 TO = Field("to", "To", "text", required=True, aliases=("to node", "end", "downstream", "target"))
-DIAMETER = Field("diameter_mm", "Diameter", unit="mm", minimum=25, maximum=10_000, aliases=("diameter", "dn"))
 RIVER_ID = Field(
     "river", "River", "text", meaning="An id or name of the river layer. Blank is the main river."
 )
@@ -129,6 +119,7 @@ TOWNS = Layer(
             minimum=0,
             maximum=1e7,
         ),
+        *OF_A_TOWN,
         ELEVATION,
         LON,
         LAT,
@@ -144,6 +135,7 @@ NODES = Layer(
     "point",
     meaning="Where sewers may meet, bend or change slope.",
     colour="#9aa3ab",
+    with_register=lazy(f"{_EXISTING}:nodes_with_register"),
 )
 SEWER_LINKS = Layer(
     "sewer_links",
@@ -187,6 +179,7 @@ SEWER_LINKS = Layer(
     shape_is_optional=True,
     row_faults=_link_faults,
     follow_shape=("length_km", *GROUNDS, *CROSSINGS, "profile_m"),
+    with_register=lazy(f"{_EXISTING}:links_with_register"),
 )
 NO_GO = Layer(
     "no_go",
@@ -232,6 +225,13 @@ PLANT_SITES = Layer(
             minimum=0,
         ),
         *_overriding(*(replace(each, label=f"Effluent {each.label}") for each in EffluentSettings.fields())),
+        Field(
+            "effluent_level",
+            "That effluent's level",
+            "text",
+            meaning="The level of treatment that gives it. Blank is the site's lowest.",
+            choices=LEVELS,
+        ),
         FORBIDDEN,
         FORCED,
         LON,
@@ -244,6 +244,7 @@ PLANT_SITES = Layer(
     row_faults=lambda row: (
         ["it cannot be both forced and forbidden"] * bool(row["forced"] and row["forbidden"])
     ),
+    with_register=lazy(f"{_EXISTING}:sites_with_register"),
 )
 EXISTING_WORKS = Layer(
     "existing_works",
@@ -264,11 +265,10 @@ EXISTING_WORKS = Layer(
         Field(
             "capacity_pe", "Capacity", unit="PE", meaning="Of a plant.", minimum=0, aliases=("capacity", "pe")
         ),
-        Field(
-            "locked", "Locked", "flag", meaning="It must stay in use, enlarged if need be.", aliases=("keep",)
-        ),
+        LOCKED,
     ),
-    meaning="What is built already. Within its capacity it costs only its running.",
+    meaning="What is built already, by the ids of sites and nodes. The register's two layers can say more.",
+    with_register=lazy(f"{_EXISTING}:works_with_register"),
 )
 RIVER = Layer(
     "river",
@@ -297,8 +297,8 @@ REACHES = Layer(
             _km("from_km", "From", "Where the reach above ends.", "from", "start", "start km"), required=True
         ),
         replace(_km("to_km", "To", "Downstream of `from_km`.", "to", "end", "end km"), required=True),
-        _level("top_m", "Level at top", "With the next, it gives slope and altitude.", "upstream elevation"),
-        _level("bottom_m", "Level at bottom", "Not above the top.", "downstream elevation"),
+        height("top_m", "Level at top", "With the next, it gives slope and altitude.", "upstream elevation"),
+        height("bottom_m", "Level at bottom", "Not above the top.", "downstream elevation"),
         replace(CATCHMENT, meaning="The land whose runoff enters at its top, other than by tributaries."),
         Field(
             "inflow_m3_s",

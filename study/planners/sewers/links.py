@@ -6,11 +6,11 @@ from dataclasses import replace
 from gis.terrain.conditioning import Relief
 from gis.terrain.grid import Terrain
 from optimisation.sewers.problem import Link
-from study.core.errors import InputError
 from study.core.jobs import Job
 from study.core.schema import Row, Rows, join_words
 from study.planners.sewers.ground import Alignment, alignment_of, ground_along, with_levels
 from study.planners.sewers.layers import CROSSINGS, GROUNDS, SEWER_LINKS
+from study.planners.sewers.old_pipes import ExistingPipes
 from study.planners.sewers.reading import existing_pipes, forced_links
 from study.planners.sewers.settings import SewerSettings
 
@@ -28,7 +28,7 @@ def read_links(
     allowed = {*pipes, *candidates, *(ends[::-1] for ends, row in candidates.items() if not row["one_way"])}
     forced = [ends for ends in forced_links(job.inputs) if ends in allowed]
     drawn = list({frozenset(ends): ends for ends in (*candidates, *pipes, *forced)}.values())
-    rows = [_described(ends, candidates) for ends in drawn]
+    rows = [_described(ends, candidates, pipes.get(ends, {})) for ends in drawn]
     alignments = [
         _alignment(row, ends, points[index[ends[0]]], points[index[ends[1]]])
         for row, ends in zip(rows, drawn, strict=True)
@@ -42,14 +42,16 @@ def read_links(
             f"The profile_m of {join_words(stale, most=4)} does not fit the link's length, and was not used."
         )
     points = with_levels(_with_profile_levels(points, drawn, alignments), terrain)
+    existing = ExistingPipes(job.inputs, list(pipes.values()))
     relief, links = Relief(terrain) if terrain else None, list[Link]()
     for ends, row, alignment in zip(drawn, rows, alignments, strict=True):
         job.monitor.checkpoint(len(links) / len(drawn), "Reading the ground")
         start, end = index[ends[0]], index[ends[1]]
         ground = ground_along(alignment, points[start], points[end], relief, settings.ground_leeway_m)
         link = _priced(Link(start, end, *ground, one_way=ends[::-1] not in allowed), row, settings)
-        link = _with_pipe(link, pipes[ends]) if ends in pipes else link
+        link = existing.laid_in(link, pipes[ends]) if ends in pipes else link
         links.append(replace(link, locked=True) if ends in forced else link)
+    job.warn(*existing.warnings())
     return points, links, alignments
 
 
@@ -63,8 +65,10 @@ def crossing_prices(settings: SewerSettings) -> tuple[float, ...]:
     return settings.river_crossing, settings.railway_crossing, settings.motorway_crossing
 
 
-def _described(ends: tuple[str, str], candidates: dict[tuple[str, str], Row]) -> Row:
-    """The candidate between two points, either way round. Of two, that which says more."""
+def _described(ends: tuple[str, str], candidates: dict[tuple[str, str], Row], pipe: Row) -> Row:
+    """The existing pipe, if it is drawn; or else the candidate, either way round, that says more."""
+    if pipe.get("geometry") is not None:
+        return pipe
     rows = [candidates[each] for each in (ends[::-1], ends) if each in candidates]
     return max(
         reversed(rows), key=lambda row: (row.get("geometry") is not None, bool(row["length_km"])), default={}
@@ -98,18 +102,3 @@ def _priced(link: Link, row: Row, settings: SewerSettings) -> Link:
         cost = sum(count * price for count, price in zip(counts, crossing_prices(settings), strict=True))
         link = replace(link, crossings_cost=settings.price_level * cost)
     return link
-
-
-def _with_pipe(link: Link, pipe: Row) -> Link:
-    pumped = pipe["kind"] == "rising main"
-    if not pumped and link.ground_m[0] <= link.ground_m[-1]:
-        raise InputError(
-            f"Existing sewer {pipe['id']} does not run downhill from {pipe['from']} to {pipe['to']}. "
-            "Swap its ends, mend their levels, or make it a rising main."
-        )
-    return replace(
-        link,
-        existing_diameter_m=pipe["diameter_mm"] / 1000,
-        existing_pumped=pumped,
-        locked=bool(pipe["locked"]),
-    )

@@ -12,13 +12,13 @@ from study.core.jobs import Job
 from study.core.lists import numbers_in
 from study.core.runs import Outcome
 from study.core.schema import Row, Rows, join_words
+from study.planners.register.layers import LEVELS
 from study.planners.sewers.details import LowFlowDetails, PlanDetails
 from study.planners.sewers.layers import PLANT_SITES, REACHES
 from study.planners.sewers.needs import NO_REACHES, missing_for_river
 from study.planners.sewers.packing import by_column, packed
 from study.planners.sewers.parameters import LowFlowParameters
 from study.planners.sewers.receiving import Receiving
-from study.planners.sewers.river_settings import LEVELS
 from study.planners.sewers.settings import SewerSettings
 from study.planners.sewers.stations import assessed, lowest_of
 from study.planners.sewers.treatment import treatment_of, treatments_at

@@ -25,6 +25,7 @@ from study.core.views import (
 )
 from study.planners.sewers import layers
 from study.planners.sewers.details import PlanDetails
+from study.planners.sewers.existing import plants_by_site
 from study.planners.sewers.reading import course_of
 from study.planners.sewers.results import BUILT_PLANTS, PUMP_STATIONS, SERVED_TOWNS, SEWERS
 from study.planners.sewers.stations import assessed, describe_station, lowest_of
@@ -50,7 +51,7 @@ def draw_inputs(inputs: Inputs) -> list[MapLayer]:
 
     def joining(layer: Layer, **style: object) -> list[Feature]:
         features = []
-        for row in inputs.rows(layer):
+        for row in inputs.entered(layer) if layer is layers.EXISTING_WORKS else inputs.rows(layer):
             keys = [row["from"]] if row.get("kind") == "plant" else [row["from"], row["to"]]
             if all(key in points for key in keys):
                 ends = [(points[key]["lon"], points[key]["lat"]) for key in keys]
@@ -72,6 +73,7 @@ def draw_inputs(inputs: Inputs) -> list[MapLayer]:
             layers.PLANT_SITES, row, currency, label=row["id"], colour=_ruling_style(row).get("colour")
         )
         for row in inputs.rows(layers.PLANT_SITES)
+        if row["id"] not in plants_by_site(inputs) or _ruling_style(row)
     ]
     nodes = [feature_of(layers.NODES, row, currency, label="") for row in inputs.rows(layers.NODES)]
     mouths = [
@@ -132,7 +134,7 @@ def _plants(run: Run, details: PlanDetails) -> MapLayer:
             BUILT_PLANTS,
             row,
             run.currency,
-            label=f"{row['id']}: {row['population']:,.0f} PE",
+            label=f"{(row['existing_plant'] and row['name']) or row['id']}: {row['population']:,.0f} PE",
             size=size(row["population"]),
             colour=_PLANT_COLOURS[row["type"]],
         )

@@ -7,8 +7,10 @@ from collections.abc import Container
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from optimisation.sewers.problem import trench_cost_per_m
 from study.core.schema import Row, join_words
 from study.core.state import TERRAIN
+from study.planners.register.drainage import register_faults
 from study.planners.sewers.layers import (
     EXISTING_WORKS,
     NODES,
@@ -30,6 +32,7 @@ from study.planners.sewers.reading import (
     reaches_by_river,
     rows_of_river,
     switched_off,
+    trench_law,
 )
 from study.planners.sewers.settings import SewerSettings
 
@@ -43,7 +46,8 @@ NO_REACHES = f"Oxygen needs the river's reaches. Import them, {_PROPOSE}."
 
 def missing(inputs: Inputs) -> list[str]:
     return (
-        _amounts(inputs)
+        register_faults(inputs)
+        or _amounts(inputs)
         or _points(inputs) + _ends(inputs) + _works(inputs) + _limits(inputs) + missing_for_river(inputs)
         or _unreached(inputs)
     )
@@ -146,7 +150,9 @@ def _ends(inputs: Inputs) -> list[str]:
 def _works(inputs: Inputs) -> list[str]:
     works, pipes = inputs.rows(EXISTING_WORKS), existing_pipes(inputs)
     plants = [row for row in works if row["kind"] == "plant"]
-    sentences = inputs.blanks(EXISTING_WORKS, ["to", "diameter_mm"], pipes)
+    sentences = inputs.blanks(
+        EXISTING_WORKS, ["to", "diameter_mm"], [row for row in pipes if "in_register" not in row]
+    )
     sentences += inputs.blanks(EXISTING_WORKS, ["capacity_pe"], plants)
     sites = {row["id"] for row in inputs.rows(PLANT_SITES)} | switched_off(inputs)
     sentences += [
@@ -185,8 +191,7 @@ def _limits(inputs: Inputs) -> list[str]:
     narrowest, widest = sizes_mm[0] / 1000, sizes_mm[-1] / 1000
     if settings.junction_depth_m < (needed := settings.cover_m + widest) - 1e-9:
         sentences.append(f"sewers.junction_depth_m must be at least {needed:g}, to cover the widest pipe.")
-    a, b, c, d = settings.trench_a, settings.trench_b, settings.trench_c, settings.trench_d
-    if (a * narrowest + b) * (settings.cover_m + narrowest) + c * narrowest + d <= 0:
+    if trench_cost_per_m(trench_law(settings), narrowest, settings.cover_m + narrowest) <= 0:
         sentences.append("The sewer cost law gives the smallest pipe no cost. Raise sewers.trench_d.")
     if settings.goal == "oxygen" and settings.budget is None:
         sentences.append("The oxygen goal needs a budget. Set sewers.budget.")

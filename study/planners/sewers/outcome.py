@@ -7,20 +7,24 @@ import shapely
 
 from optimisation.sewers.evaluate import Evaluation, Plant, Sewer
 from optimisation.sewers.hydraulics import filling_at, wetted
-from optimisation.sewers.problem import Goal, Rules
+from optimisation.sewers.problem import Goal, Prices, Rules, Site
 from optimisation.sewers.sizing import Pipe
 from study.core.runs import Outcome
 from study.core.schema import Row, Rows
 from study.core.sites import site_of
-from study.planners.sewers.appraisal import network_investment, own_plants_per_year
+from study.planners.register.plants import action_for
+from study.planners.sewers.appraisal import own_plants_per_year
 from study.planners.sewers.details import PlanDetails, Section, UnusedSite
 from study.planners.sewers.ground import raster_along
 from study.planners.sewers.problem import Case
 from study.planners.sewers.stations import assessed
+from study.planners.sewers.summary import NoPlanSummary, SewerSummary
+
+_PLANT_KEYS = ("id", "type", "population", "level", "action")
 
 
-def describe_plan(case: Case, plan: Evaluation, goal: Goal) -> Outcome:
-    annuity = case.problem.prices.annuity
+def describe_plan(case: Case, plan: Evaluation, goal: Goal, cost_bound: float | None = None) -> Outcome:
+    present_worth_factor = case.problem.prices.present_worth_factor
     sections = [_section(case, sewer) for sewer in plan.sewers]
     leaving = {
         case.problem.tails[sewer.arc]: section.start_level_m
@@ -37,24 +41,30 @@ def describe_plan(case: Case, plan: Evaluation, goal: Goal) -> Outcome:
     costs = {name: sum(row["cost"] for row in rows) for name, rows in parts.items()}
     items = {f"{name.capitalize()}s": cost for name, cost in costs.items()} | {"Total": plan.cost}
     used = {row["id"] for row in plants}
+    closed = [
+        site_of(row) | {"closing_cost": row["closing_cost"]}
+        for site, row in case.existing.items()
+        if site not in used and row["capacity_pe"] != 0
+    ]
     return Outcome(
         objective=(plan.min_do_mg_l if plan.assessed else None) if goal.most_oxygen else plan.cost,
-        summary={
-            "cost": plan.cost,
-            "min_do_mg_l": plan.min_do_mg_l if plan.assessed else None,
-            "sewer_km": sum(row["km"] for row in sewers),
-            "pump_stations": sum(row["stations"] for row in pumps),
-            "plants": [{name: row[name] for name in ("id", "type", "population", "level")} for row in plants],
-            "cost_per_year": plan.cost / annuity,
+        summary=SewerSummary(
+            cost=plan.cost,
+            min_do_mg_l=plan.min_do_mg_l if plan.assessed else None,
+            sewer_km=sum(row["km"] for row in sewers),
+            pump_stations=sum(row["stations"] for row in pumps),
+            plants=[{name: row[name] for name in _PLANT_KEYS} for row in plants],
+            cost_per_year=plan.cost / present_worth_factor,
             **{f"{name}_cost": cost for name, cost in costs.items()},
-            **{f"{name}_cost_per_year": cost / annuity for name, cost in costs.items()},
-            "network_investment": network_investment(plan, case.problem.prices),
-            "own_plants_cost_per_year": own_plants_per_year(case.problem),
-            "pumping_kwh_per_year": sum(row["kwh_per_year"] for row in pumps),
-            "do_profile": [
+            **{f"{name}_cost_per_year": cost / present_worth_factor for name, cost in costs.items()},
+            network_investment=sum(row["capex"] for row in (*sewers, *pumps)),
+            cost_bound=cost_bound,
+            own_plants_cost_per_year=own_plants_per_year(case.problem),
+            pumping_kwh_per_year=sum(row["kwh_per_year"] for row in pumps),
+            do_profile=[
                 {name: row[name] for name in ("km", "do_mg_l", "river")} for row in assessed(profile)
             ],
-        },
+        ).stored(),
         details=PlanDetails(
             sections=sections,
             unused_sites=[UnusedSite(**site_of(row)) for row in case.sites if row["id"] not in used],
@@ -68,16 +78,18 @@ def describe_plan(case: Case, plan: Evaluation, goal: Goal) -> Outcome:
             "served_towns": _towns(case, plan),
             "river_profile": profile,
             "sewer_costs": [
-                {"item": item, "cost": cost, "cost_per_year": cost / annuity} for item, cost in items.items()
+                {"item": item, "cost": cost, "cost_per_year": cost / present_worth_factor}
+                for item, cost in items.items()
             ],
+            **({"closed_plants": closed} if closed else {}),
         },
     )
 
 
 def describe_failure(message: str, nearest: Row | None = None) -> Outcome:
     blank = dict.fromkeys(("cost", "min_do_mg_l", "sewer_km", "pump_stations", "pumping_kwh_per_year"))
-    summary: dict[str, Any] = blank | {"plants": [], "do_profile": [], "best_found": nearest}
-    return Outcome(status="infeasible", message=message, summary=summary)
+    summary = NoPlanSummary(**blank, plants=[], do_profile=[], best_found=nearest)
+    return Outcome(status="infeasible", message=message, summary=summary.stored())
 
 
 def _ends(case: Case, sewer: Sewer) -> tuple[Row, Row]:
@@ -105,9 +117,15 @@ def _sewer(case: Case, sewer: Sewer, section: Section) -> dict[str, Any]:
         and wetted(design.main.diameter_m, 1)[0]
         * design.main.length_m
         / (sewer.people * rules.mean_m3_s_per_head * 3600),
-        "cost": sewer.pipe_cost,
+        **_capex_and_opex(case, sewer, sewer.as_new[0], sewer.pipe_cost),
         "geometry": shapely.linestrings(section.line),
     }
+
+
+def _capex_and_opex(case: Case, sewer: Sewer, as_new: float, cost: float) -> Row:
+    capex = 0.0 if sewer.design.existing else as_new
+    opex = (cost - capex) / case.problem.prices.present_worth_factor
+    return {"capex": capex, "opex_per_year": opex, "as_new_cost": as_new, "cost": cost}
 
 
 def _levels(section: Section, next_level_m: float | None) -> dict[str, Any]:
@@ -157,24 +175,40 @@ def _pump(case: Case, sewer: Sewer) -> Row:
         "head_m": pumping.head_m,
         "kw": pumping.kw,
         "kwh_per_year": sewer.kwh_a_year,
-        "cost": sewer.pump_cost,
+        "existing": sewer.design.existing,
+        **_capex_and_opex(case, sewer, sewer.as_new[1], sewer.pump_cost),
         "lon": place["lon"],
         "lat": place["lat"],
     }
 
 
 def _plant(case: Case, plant: Plant) -> Row:
-    site = case.sites[plant.site]
-    return site_of(site) | {
+    row, rules = case.sites[plant.site], case.problem.rules
+    return (
+        site_of(row)
+        | plant_cells(plant, case.problem.sites[plant.site], case.problem.prices)
+        | {
+            "existing_plant": case.existing.get(row["id"], {}).get("id"),
+            "river": row["river"],
+            "flow_m3_d": plant.people * rules.m3_per_head_d * (1 + rules.infiltration),
+            "river_km": row["river_km"],
+        }
+    )
+
+
+def plant_cells(plant: Plant, site: Site, prices: Prices) -> dict[str, Any]:
+    """Return the cells of `built_plants` that say what a plant is and what it costs."""
+    is_upgraded = plant.treatment.cost_factor > site.built_factor
+    return {
+        "action": action_for(plant.people, site.existing_people, is_upgraded).value,
         "type": plant.type,
         "level": plant.treatment.name,
-        "river": site["river"],
         "population": plant.people,
-        "flow_m3_d": plant.people * case.problem.rules.m3_per_head_d * (1 + case.problem.rules.infiltration),
-        "river_km": site["river_km"],
         "build_cost": plant.build_cost,
+        "site_cost": site.extra_cost,
+        "as_new_cost": plant.as_new,
         "running_per_year": plant.yearly_running_cost,
-        "cost_per_year": plant.cost / case.problem.prices.annuity,
+        "cost_per_year": plant.cost / prices.present_worth_factor,
         "cost": plant.cost,
     }
 

@@ -9,6 +9,7 @@ import shapely
 from study.core.runs import Outcome, Run
 from study.core.schema import Rows
 from study.planners.sewers.details import Columns, PackedPlan, PlanDetails
+from study.planners.sewers.upgrading import upgrade
 
 
 def by_column(rows: Rows) -> Columns:
@@ -32,4 +33,4 @@ def unpacked(run: Run, plan: PackedPlan) -> Run:
         tables["sewers"], PlanDetails.model_validate(plan.details).sections, strict=True
     ):
         sewer["geometry"] = shapely.LineString(section.line)
-    return replace(run, summary=plan.summary, details=plan.details, tables=tables)
+    return upgrade(replace(run, summary=plan.summary, details=plan.details, tables=tables))

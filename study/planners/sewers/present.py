@@ -25,6 +25,7 @@ from study.planners.sewers.results import BUILT_PLANTS, PLAN_RESULTS, SEWERS
 from study.planners.sewers.sections import main_trunks, trunk_through
 from study.planners.sewers.settings import SETTINGS, SewerSettings
 from study.planners.sewers.stations import along, rivers_of
+from study.planners.sewers.summary import SewerSummary
 
 _WORTH_NOTING_M = 2.0
 
@@ -71,16 +72,16 @@ def millions(cost: float, run: Run) -> str:
 
 
 def _figures(run: Run) -> list[Figure]:
-    summary = run.summary
-    lowest = summary["min_do_mg_l"]
+    summary = SewerSummary.of(run)
+    lowest = summary.min_do_mg_l
     oxygen = [] if lowest is None else [Figure("Lowest DO", f"{lowest:.2f}", "mg/L")]
     return [
-        Figure("Cost", format_value(summary["cost"] / 1e6, 4), f"million {run.currency}"),
+        Figure("Cost", format_value(summary.cost / 1e6, 4), f"million {run.currency}"),
         *oxygen,
-        Figure("Sewers", summary["sewer_km"], "km"),
-        Figure("Plants", len(summary["plants"])),
-        Figure("Pump stations", summary["pump_stations"]),
-        Figure("Pumping", summary["pumping_kwh_per_year"] / 1000, "MWh/year"),
+        Figure("Sewers", summary.sewer_km, "km"),
+        Figure("Plants", len(summary.plants)),
+        Figure("Pump stations", summary.pump_stations),
+        Figure("Pumping", summary.pumping_kwh_per_year / 1000, "MWh/year"),
     ]
 
 
@@ -119,10 +120,8 @@ def _sections(run: Run, focus: Focus, trunks: list[list[int]]) -> list[Chart]:
 
 def _notes(run: Run) -> list[str]:
     notes = []
-    if SewerSettings(run.settings).goal == "oxygen" and run.summary.get("cost_bound"):
-        notes.append(
-            f"No plan with this much oxygen can cost less than {millions(run.summary['cost_bound'], run)}."
-        )
+    if SewerSettings(run.settings).goal == "oxygen" and (bound := SewerSummary.of(run).cost_bound):
+        notes.append(f"No plan with this much oxygen can cost less than {millions(bound, run)}.")
     if (
         moved_m := max((row.get("conditioned_m") or 0 for row in run.tables["sewers"]), default=0)
     ) >= _WORTH_NOTING_M:

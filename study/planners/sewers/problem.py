@@ -1,7 +1,7 @@
 """Rows and settings → the sewer problem."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,14 +12,19 @@ from optimisation.sewers.problem import SEA, PlantType, Prices, RiverLimits, Rul
 from study.core.inputs import Inputs
 from study.core.jobs import Job
 from study.core.schema import Row, Rows
+from study.planners.register.drainage import describe_estimate, drainage_of
+from study.planners.register.layers import EXISTING_SEWERS
+from study.planners.register.terrain import terrain_of
 from study.planners.sewers import layers
-from study.planners.sewers.ground import Alignment, terrain_of
+from study.planners.sewers.appraisal import separate_plants
+from study.planners.sewers.existing import plants_by_site
+from study.planners.sewers.ground import Alignment
 from study.planners.sewers.layers import EXISTING_WORKS, NODES, PLANT_SITES, REACHES, TOWNS
 from study.planners.sewers.links import read_links
-from study.planners.sewers.reading import diameters_mm, forbidden, in_no_go, people_in
+from study.planners.sewers.reading import diameters_mm, flow_rules, forbidden, in_no_go, people_in, trench_law
 from study.planners.sewers.receiving import Receiving
 from study.planners.sewers.settings import SewerSettings
-from study.planners.sewers.treatment import treatments_at
+from study.planners.sewers.treatment import treatment_of, treatments_at
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,8 @@ class Case:
     terrain: Terrain | None
     receiving: Receiving | None
     standard_mg_l: float | None
+    existing: Mapping[str, Row]
+    """The register's plants, by the id of their site, each with the `closing_cost` that it is taken to have."""
 
 
 def build_case(job: Job, weighs_oxygen: bool = False) -> Case:
@@ -52,6 +59,12 @@ def build_case(job: Job, weighs_oxygen: bool = False) -> Case:
     points, links, alignments = read_links(job, [*towns, *inputs.rows(NODES), *sites], terrain, barred_links)
     people = np.zeros(len(points), dtype=np.int64)
     people[: len(towns)] = [people_in(town, settings) for town in towns]
+    inputs.rows(EXISTING_SEWERS)  # Its courses and inverts are not among the columns of existing_works.
+    existing, drainage = plants_by_site(inputs), drainage_of(inputs)
+    job.warn(*describe_estimate(drainage))
+    for node, site in enumerate(sites, len(points) - len(sites)):
+        if (plant := existing.get(site["id"])) and not drainage.of_towns_pe[plant["id"]]:
+            people[node] = math.ceil(plant["load_pe"] or 0)  # It serves somebody who is not among the towns.
     limits = RiverLimits(
         ammonia_mg_l=settings.ammonia_max_mg_l or math.inf,
         phosphorus_mg_l=settings.phosphorus_max_mg_l or math.inf,
@@ -89,6 +102,7 @@ def build_case(job: Job, weighs_oxygen: bool = False) -> Case:
         terrain=terrain,
         receiving=receiving,
         standard_mg_l=settings.do_min_mg_l,
+        existing={key: {**row, "closing_cost": closing_cost(inputs, row)} for key, row in existing.items()},
     )
 
 
@@ -107,11 +121,12 @@ def _site(inputs: Inputs, row: Row, node: int, receiving: Receiving | None, weig
     outfall = settings.sea_outfall if row["river"] == layers.SEA else 0.0
     outfall += 1000 * row["outfall_km"] * settings.outfall_per_m if row["outfall_km"] else 0.0
     river = receiving.index_of(row) if receiving else SEA
-    return Site(
+    plant = plants_by_site(inputs).get(row["id"], {})
+    site = Site(
         node=node,
         river=river,
         river_km=row["river_km"] or 0.0,
-        treatments=treatments_at(row, inputs.settings)[: None if weighs_river and river != SEA else 1],
+        treatments=treatments_at(row, inputs.settings, plant)[: None if weighs_river and river != SEA else 1],
         types=(row["type"],) if row["type"] else ("small", "large"),
         max_people=math.inf if row["max_pe"] is None else row["max_pe"],
         # An existing plant has its outfall.
@@ -119,15 +134,27 @@ def _site(inputs: Inputs, row: Row, node: int, receiving: Receiving | None, weig
         existing_people=sum(each["capacity_pe"] for each in works),
         locked=bool(row.get("forced")) or any(each["locked"] for each in works),
     )
+    return with_existing_plant(inputs, site, plant) if plant else site
 
 
-def flow_rules(settings: SewerSettings) -> Rules:
-    """Those that turn people into flows. The rest are left at their defaults."""
-    return Rules(
-        m3_per_head_d=settings.litres_per_head_d / 1000,
-        peak_factor=settings.peak_factor,
-        infiltration=settings.infiltration / 100,
+def with_existing_plant(inputs: Inputs, site: Site, plant: Row) -> Site:
+    """Return the site with a plant of the register on it: its capacity, its level and its known OPEX."""
+    drainage, known = drainage_of(inputs), plant["running_per_year"]
+    load_pe, settings = drainage.load_pe(plant), SewerSettings(inputs.settings)
+    return replace(
+        site,
+        existing_people=math.ceil(drainage.capacity_pe(plant)),
+        existing_factor=plant["level"] and treatment_of(plant["level"], settings).cost_factor,
+        known_running=(load_pe, known) if load_pe and known is not None else None,
     )
+
+
+def closing_cost(inputs: Inputs, plant: Row) -> float:
+    """Return what it costs to close a plant of the register: as entered, or a share of building it."""
+    if plant["closing_cost"] is not None:
+        return float(plant["closing_cost"])
+    as_new = separate_plants([drainage_of(inputs).capacity_pe(plant)], prices_of(inputs), 1.0).investment
+    return as_new * SewerSettings(inputs.settings).closing_percent / 100
 
 
 def _rules(inputs: Inputs) -> Rules:
@@ -174,12 +201,7 @@ def prices_of(inputs: Inputs) -> Prices:
         run_power=settings.large_run_power,
     )
     return Prices(
-        trench=(
-            level * settings.trench_a,
-            level * settings.trench_b,
-            level * settings.trench_c,
-            level * settings.trench_d,
-        ),
+        trench=trench_law(settings, level),
         pump_fixed=level * settings.pump_fixed,
         pump_factor=level * settings.pump_factor,
         pump_power=settings.pump_power,

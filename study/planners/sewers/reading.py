@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from optimisation.sewers.problem import Rules
 from study.core.lists import numbers_in
 from study.core.schema import Row, Rows
+from study.planners.register.sewage import industry_pe
 from study.planners.sewers.layers import (
     EXISTING_WORKS,
     NO_GO,
@@ -36,6 +38,21 @@ def diameters_mm(inputs: Inputs) -> list[float]:
     )
 
 
+def flow_rules(settings: SewerSettings) -> Rules:
+    """Those that turn people into flows. The rest are left at their defaults."""
+    return Rules(
+        m3_per_head_d=settings.litres_per_head_d / 1000,
+        peak_factor=settings.peak_factor,
+        infiltration=settings.infiltration / 100,
+    )
+
+
+def trench_law(settings: SewerSettings, price_level: float = 1.0) -> tuple[float, ...]:
+    """Return the coefficients of `trench_cost_per_m`."""
+    law = (settings.trench_a, settings.trench_b, settings.trench_c, settings.trench_d)
+    return tuple(price_level * each for each in law)
+
+
 def existing_pipes(inputs: Inputs) -> Rows:
     return [row for row in inputs.rows(EXISTING_WORKS) if row["kind"] != "plant"]
 
@@ -44,9 +61,7 @@ def people_in(town: Row, settings: SewerSettings) -> int:
     """The load in PE at the design horizon. Industry counts by its flow or by its BOD, whichever is more."""
     growth = settings.growth if town.get("growth_percent") is None else town["growth_percent"]
     people = town["population"] * ((1 + growth / 100) ** settings.design_years if growth else 1)
-    by_flow = town.get("industry_m3_d") and town["industry_m3_d"] * 1000 / settings.litres_per_head_d
-    by_bod = town.get("industry_bod_kg_d") and town["industry_bod_kg_d"] * 1000 / settings.bod_g_per_head_d
-    return math.ceil(round(float(people + max(by_flow or 0, by_bod or 0)), 6))
+    return math.ceil(round(float(people + industry_pe(town, settings.values)), 6))
 
 
 def reaches_by_river(inputs: Inputs) -> dict[str, list[Row]]:

@@ -2,11 +2,16 @@
 
 from dataclasses import replace
 
+from study.core.ledger import CAPEX, OPEX
 from study.core.schema import ID, LAT, LON, NAME, Field, Layer
-from study.planners.sewers.layers import DIAMETER, ELEVATION, FROM, POPULATION, RIVER_KM, TO
+from study.planners.register.layers import DIAMETER, ELEVATION
+from study.planners.sewers.layers import FROM, POPULATION, RIVER_KM, TO
 
 _COST = Field("cost", "Discounted cost", unit="¤")
 _YEARLY = Field("cost_per_year", "Annualised cost", unit="¤/year", meaning="Building and running.")
+_AS_NEW = Field(
+    "as_new_cost", "Cost as new", unit="¤", meaning="To build it today, whether or not it exists."
+)
 _MIN_DO = Field("min_do_mg_l", "Lowest DO", unit="mg/L")
 _SERVED = replace(POPULATION, meaning="Whose sewage it takes.")
 
@@ -46,6 +51,9 @@ SEWERS = Layer(
         Field("main_km", "Rising main", unit="km"),
         Field("main_diameter_mm", "Main diameter", unit="mm"),
         Field("retention_h", "Retention in main", unit="h", meaning="At mean flow."),
+        CAPEX,
+        OPEX,
+        _AS_NEW,
         _COST,
     ),
     "line",
@@ -62,6 +70,10 @@ PUMP_STATIONS = Layer(
         Field("head_m", "Head", unit="m", meaning="Of all its stations, with friction."),
         Field("kw", "Power", unit="kW"),
         Field("kwh_per_year", "Energy", unit="kWh/year"),
+        Field("existing", "Existing", "flag"),
+        CAPEX,
+        OPEX,
+        _AS_NEW,
         _COST,
         LON,
         LAT,
@@ -76,14 +88,18 @@ BUILT_PLANTS = Layer(
     (
         ID,
         NAME,
+        Field("action", "Action", "text", meaning="`keep`, `upgrade`, `expand` or `build`."),
+        Field("existing_plant", "Existing plant", "text", meaning="Its id in the register."),
         Field("type", "Type", "text"),
         Field("level", "Level of treatment", "text"),
         _SERVED,
         Field("flow_m3_d", "Mean flow", unit="m³/d"),
         Field("river", "Discharges to", "text"),
         replace(RIVER_KM, meaning=""),
-        Field("build_cost", "Building", unit="¤"),
-        Field("running_per_year", "Running", unit="¤/year"),
+        Field("build_cost", "CAPEX", unit="¤"),
+        Field("site_cost", "Of which site works", unit="¤", meaning="Its `extra_cost` and its outfall."),
+        _AS_NEW,
+        Field("running_per_year", "OPEX", unit="¤/year"),
         _YEARLY,
         _COST,
         LON,
@@ -91,6 +107,13 @@ BUILT_PLANTS = Layer(
     ),
     "point",
     about="plant_sites",
+)
+CLOSED_PLANTS = Layer(
+    "closed_plants",
+    "Plants that close",
+    (ID, NAME, Field("closing_cost", "Cost of closing", unit="¤"), LON, LAT),
+    "point",
+    about="existing_plants",
 )
 SERVED_TOWNS = Layer(
     "served_towns",
@@ -128,7 +151,7 @@ RIVER_PROFILE = Layer(
     key=(),
 )
 SEWER_COSTS = Layer("sewer_costs", "Costs", (Field("item", "Item", "text"), _COST, _YEARLY), key=("item",))
-PLAN_RESULTS = (SEWERS, BUILT_PLANTS, PUMP_STATIONS, SERVED_TOWNS, RIVER_PROFILE, SEWER_COSTS)
+PLAN_RESULTS = (SEWERS, BUILT_PLANTS, CLOSED_PLANTS, PUMP_STATIONS, SERVED_TOWNS, RIVER_PROFILE, SEWER_COSTS)
 
 OXYGEN_FRONT = Layer(
     "oxygen_front",

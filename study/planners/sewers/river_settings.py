@@ -2,9 +2,9 @@
 
 from study.core.schema import ASSUMED
 from study.core.settings import Setting, Settings, choice, flag, number
+from study.planners.register.layers import LEVELS
 
 DESIGNED = "fitted to plant design, at its default prices"
-LEVELS = ("secondary", "nitrifying", "nutrient removal")
 _ALIASES = {
     "DO": ("do", "od", "oxygen"),
     "BOD₅": ("bod", "bod5", "dbo", "dbo5", "bsb5"),

@@ -179,6 +179,9 @@ class _CostLaws(Settings, group="Cost laws"):
     small_run, small_run_power = _running("Small plant", 341.0, 0.7593, DESIGNED)
     large_build, large_build_power = _building("Large plant", 6_281.0, 0.6885, DESIGNED)
     large_run, large_run_power = _running("Large plant", 341.0, 0.7593, DESIGNED)
+    closing_percent = percent(
+        "Closing a plant", "Of what it would cost to build, for a plant with no `closing_cost`.", 5.0
+    )
     sludge_share = percent(
         "Sludge's share of a plant",
         "Of its yearly cost. The regional summary leaves it out where co-digestion prices that sludge.",

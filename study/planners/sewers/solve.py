@@ -14,6 +14,7 @@ from study.core.errors import CancelledError
 from study.core.inputs import Inputs
 from study.core.jobs import Job
 from study.core.runs import Outcome
+from study.core.schema import join_words
 from study.core.verdicts import optimality_of
 from study.planners.sewers.diagnosis import clean_water_failures, design_warnings, explain, lack_of_capacity
 from study.planners.sewers.outcome import describe_failure, describe_plan
@@ -34,17 +35,22 @@ def solve(job: Job) -> Outcome:
         if job.monitor.cancelled:
             raise CancelledError("Cancelled before any plan was found.")
         return replace(explain(job, case, result, goal), seconds=seconds)
-    outcome = describe_plan(case, checked(case, result, goal), goal)
+    outcome = describe_plan(case, checked(case, result, goal), goal, result.cost_bound)
+    job.warn(*_closures(outcome))
     job.warn(*clean_water_failures(case), *design_warnings(outcome, SewerSettings(job.inputs.settings)))
     outcome = replace(
         outcome,
         status=result.status,
         bound=None if goal.most_oxygen else result.cost_bound,
         seconds=seconds,
-        summary={**outcome.summary, "cost_bound": result.cost_bound},
     )
     scope = "" if outcome.bound is None else " among these candidates"
     return replace(outcome, verdict=optimality_of(outcome) + scope)
+
+
+def _closures(outcome: Outcome) -> list[str]:
+    names = [row["name"] or row["id"] for row in outcome.tables.get("closed_plants", ())]
+    return [f"The plan closes these existing plants: {join_words(names)}."] * bool(names)
 
 
 @contextmanager

@@ -11,7 +11,7 @@ import numpy as np
 from study.core.runs import Run
 from study.core.schema import Row, Rows
 from study.planners.sewers.details import PlanDetails, Section
-from study.planners.sewers.problem import flow_rules
+from study.planners.sewers.reading import flow_rules
 from study.planners.sewers.sections import Pipe, bends_between, gravity_pipes, main_pipes, places_along
 from study.planners.sewers.settings import SewerSettings
 from study.planners.sewers.swmm_file import InputFile

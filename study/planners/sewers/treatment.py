@@ -4,31 +4,40 @@ from optimisation.sewers.problem import Treatment
 from optimisation.sewers.river import Water
 from study.core.schema import Row
 from study.core.settings import Values
-from study.planners.sewers.river_settings import LEVELS, EffluentSettings
+from study.planners.register.layers import LEVELS
+from study.planners.register.plants import highest, level_of_permit
+from study.planners.sewers.river_settings import EffluentSettings
 from study.planners.sewers.settings import SewerSettings
 
 
-def treatments_at(site: Row, values: Values) -> tuple[Treatment, ...]:
-    """The cheapest first. A site's own effluent is that of its lowest level, and no higher one does worse."""
+def treatments_at(site: Row, values: Values, plant: Row | None = None) -> tuple[Treatment, ...]:
+    """Return the levels that a site may have, the cheapest first. No higher one discharges worse water.
+
+    An existing `plant` never falls below its own level, or that of its permit.
+    """
     settings = SewerSettings(values)
-    level = site["level"] or settings.level
-    lowest = treatment_of(LEVELS[0] if level == "any" else level, settings)
+    asked = site["level"] or settings.level
+    lowest = highest(asked, *((plant["level"], level_of_permit(plant)) if plant else ()))
     own = [site[column.name] for column in EffluentSettings.fields()]
     own[1] = own[1] and own[1] * settings.bod_ultimate_ratio
-    base = Water(
-        *(usual if given is None else given for usual, given in zip(lowest.effluent, own, strict=True))
-    )
-    treatments = [lowest._replace(effluent=base)]
-    for higher in (treatment_of(name, settings) for name in LEVELS[1:] if level == "any"):
-        water = higher.effluent
-        better = Water(
-            oxygen=max(water.oxygen, base.oxygen),
-            bod=min(water.bod, base.bod),
-            ammonia=min(water.ammonia, base.ammonia),
-            nitrate=water.nitrate,
-            phosphorus=min(water.phosphorus, base.phosphorus),
-        )
-        treatments.append(higher._replace(effluent=better))
+    treatments: list[Treatment] = []
+    for level in LEVELS[LEVELS.index(lowest) :] if asked == "any" else (lowest,):
+        treatment = treatment_of(level, settings)
+        water = treatment.effluent
+        if treatments:
+            base = treatments[0].effluent
+            water = Water(
+                oxygen=max(water.oxygen, base.oxygen),
+                bod=min(water.bod, base.bod),
+                ammonia=min(water.ammonia, base.ammonia),
+                nitrate=water.nitrate,
+                phosphorus=min(water.phosphorus, base.phosphorus),
+            )
+        if level == (site["effluent_level"] or lowest):
+            water = Water(
+                *(usual if given is None else given for usual, given in zip(water, own, strict=True))
+            )
+        treatments.append(treatment._replace(effluent=water))
     return tuple(treatments)
 
 

@@ -17,7 +17,7 @@ from study.core.jobs import Job
 from study.core.schema import Row, Rows
 from study.core.settings import Values
 from study.planners.haulage.roads import gis_errors_explained
-from study.planners.sewers.ground import terrain_of
+from study.planners.register.terrain import terrain_of
 from study.planners.sewers.layers import PLANT_SITES
 from study.planners.sewers.reading import rows_of_river
 from study.planners.sewers.river_settings import CleanWaterSettings, RateSettings

@@ -7,6 +7,8 @@ from dataclasses import replace
 from study.core.findings import counted, money
 from study.core.runs import Run
 from study.core.views import Chart, Diagram, View
+from study.region.results import OTHER_PLANTS, TOTALS
+from study.region.totals import RegionSummary
 from study.reporting.presenting import view_of
 from study.reporting.report.blocks import Block, Heading, Illustration, Map, Paragraph
 from study.reporting.report.certainty import certainty_of, weak_points_of
@@ -65,12 +67,12 @@ def plan_chapter(subject: Subject, plan: Plan) -> Iterator[Block]:
 
 def _share_of_saving(subject: Subject, plan: Plan) -> str:
     """For a plan whose own gain overlaps another's."""
-    savings = subject.totals.summary.get("savings", ()) if subject.totals else ()
-    row = next((row for row in savings if row["planner"] == plan.run.planner), None)
-    if not row or abs(row["overlap_per_year"]) <= _NEGLIGIBLE_SHARE * abs(row["per_year"]):
+    savings = RegionSummary.of(subject.totals).savings if subject.totals else ()
+    row = next((row for row in savings if row.planner == plan.run.planner), None)
+    if not row or abs(row.overlap_per_year) <= _NEGLIGIBLE_SHARE * abs(row.per_year):
         return ""
     return (
-        f"The first page gives the gain as {money(row['per_year'], plan.run.currency)} a year, with the "
+        f"The first page gives the gain as {money(row.per_year, plan.run.currency)} a year, with the "
         "digestate at the cost of the biosolids plan's outlet, so that no saving is counted twice."
     )
 
@@ -79,8 +81,7 @@ def totals_chapter(totals: Run) -> Iterator[Block]:
     view = view_of(totals)
     yield Paragraph(total_in_words(totals), "finding")
     yield Paragraph(_COUNTED_ONCE)
-    # The last is the solids', which a figure shows.
-    for sheet in view.sheets[:-1]:
+    for sheet in (each for each in view.sheets if each.layer in (TOTALS, OTHER_PLANTS)):
         yield from short_grid(sheet, totals.currency)
     yield from caveats_of(totals, view)
     yield from illustrations(view.charts[:2])

@@ -10,6 +10,7 @@ from study.core.verdicts import staleness_of
 from study.core.views import Focus, View
 from study.document import Study
 from study.region import SUMMARY
+from study.region.totals import RegionSummary
 from study.reporting.presenting import view_of, with_ranges
 from study.reporting.report.sections import PLANNERS
 from study.reporting.wording import changes_in_labels
@@ -40,7 +41,7 @@ class Subject:
 
 
 def subject_of(study: Study, planner: str | None, shown: Run | None, focus: Focus | None) -> Subject:
-    latest = [study.latest_plan(name) for name in ([planner] if planner else PLANNERS)]
+    latest = [study.latest_plan(planner)] if planner else _latest_plans(study)
     runs = [
         shown if shown and (shown.kind, shown.planner) == (PLAN, run.planner) else run
         for run in latest
@@ -61,11 +62,25 @@ def subject_of(study: Study, planner: str | None, shown: Run | None, focus: Focu
     return Subject(study, plans, totals)
 
 
+def _latest_plans(study: Study) -> list[Run | None]:
+    """Return each planner's latest plan or, if none is newer than a summary, those that it adds up."""
+    latest, totals = [study.latest_plan(name) for name in PLANNERS], study.state.latest_run(kind=SUMMARY.name)
+    if totals and all(run.id < totals.id for run in latest if run) and not study.changes_since(totals):
+        numbers = RegionSummary.of(totals).runs
+        return [
+            study.state.runs[numbers[name]] if name in numbers else run
+            for name, run in zip(PLANNERS, latest, strict=True)
+        ]
+    return latest
+
+
 def _totals(study: Study, runs: list[Run]) -> Run | None:
     totals = study.state.latest_run(kind=SUMMARY.name)
     feasible = {run.planner: run.id for run in runs if run.status != "infeasible"}
     return (
-        totals if totals and totals.summary["runs"] == feasible and not study.changes_since(totals) else None
+        totals
+        if totals and RegionSummary.of(totals).runs == feasible and not study.changes_since(totals)
+        else None
     )
 
 

@@ -5,15 +5,14 @@ from dataclasses import replace
 
 from study import catalogue
 from study.core.findings import money
-from study.core.origins import origins_of
+from study.core.ledger import Action
 from study.core.runs import Run
 from study.core.schema import ASSUMED, join_words
 from study.core.state import State
 from study.core.study_settings import YEAR_KEY, StudySettings
 from study.core.verdicts import uncapitalised
-from study.core.views import MapLayer, View, feature_of, site_name
-from study.region import TO_INFLUENT
-from study.region.handing import plant_of_influent
+from study.core.views import MapLayer, View, feature_of
+from study.region.totals import RegionSummary
 from study.reporting.report.blocks import Beside, Block, Heading, Illustration, Map, Paragraph
 from study.reporting.report.certainty import certainty_of
 from study.reporting.report.sections import PLANNERS
@@ -53,59 +52,40 @@ def action_of(subject: Subject, plan: Plan) -> str:
     """A designed plant is put in its place: it is one of the region's, and not one more."""
     run, finding = plan.run, plan.finding
     words = f"{finding.action} {finding.own_sludge}".strip()
-    if run.scenario:
+    if run.scenario and not (subject.totals and subject.totals.scenario):
         return f"In the scenario “{run.scenario}”, {uncapitalised(words)}"
-    if run.planner != "plant" or run.status == "infeasible" or plan.staleness:
+    design = RegionSummary.of(subject.totals).main_design if subject.totals else None
+    if run.planner != "plant" or run.status == "infeasible" or plan.staleness or not design:
         return words
-    if hands_on_sludge(subject, plan):
+    if design.action is None:
+        return f"For the influent as entered, {uncapitalised(words)} This design is not in the totals."
+    if design.action == Action.KEEP:
+        return f"Keep the plant at {design.site} as it is. A new plant was designed only for comparison, and is not in the totals."
+    if not design.treats_own_sludge:
         words = f"{finding.action} Its sludge goes to co-digestion."
-    parts = subject.totals.summary["parts"] if subject.totals else ()
-    names = {row["part"] for row in parts}
-    if "Other plants" in names and "Sewers and pumps" not in names:
-        words += " The other plants are priced by their size, and not designed."
-    site = _designed_site(subject.study.state)
-    return f"At {site}, {uncapitalised(words)}" if site else words
+    if design.action != Action.BUILD:
+        return f"{design.action.capitalize()} the plant at {design.site}, {finding.enlarged}"
+    return f"At {design.site}, {uncapitalised(words)}" if design.site else words
 
 
 def hands_on_sludge(subject: Subject, plan: Plan) -> bool:
     """Whether the total leaves out this plant's own sludge line."""
-    parts = subject.totals.summary["parts"] if subject.totals and plan.run.planner == "plant" else ()
-    return any(
-        row["part"] == "Designed plant" and abs(row["cost"] - (plan.run.objective or 0)) > 1 for row in parts
-    )
-
-
-def _designed_site(state: State) -> str | None:
-    handed = (each.facts.get("site") for each in origins_of(state) if each.tool == TO_INFLUENT.name)
-    key = next(handed, None) or plant_of_influent(state)
-    named = (
-        site_name(catalogue.layer(layer), row)
-        for layer in ("plant_sites", "generators")
-        for row in state.rows(layer)
-        if row["id"] == key
-    )
-    return next(named, key)
+    design = RegionSummary.of(subject.totals).main_design if subject.totals else None
+    return bool(plan.run.planner == "plant" and design and not design.treats_own_sludge)
 
 
 def total_in_words(totals: Run, by_part: bool = True) -> str:
-    net, currency, investment = (
-        totals.summary["cost_per_year"],
-        totals.currency,
-        totals.summary.get("investment"),
-    )
+    summary, currency = RegionSummary.of(totals), totals.currency
+    net, investment = summary.cost_per_year, summary.investment
     words = f"Building takes {money(investment, currency)}, once. " if investment else ""
     words += (
         f"Together the plans {'cost' if net >= 0 else 'earn'} {money(abs(net), currency)} a year, with "
         "building repaid and net of biogas and gate fees."
     )
     if by_part:
-        parts = (
-            f"{uncapitalised(row['part'])} {money(row['cost'], currency)}" for row in totals.summary["parts"]
-        )
+        parts = (f"{uncapitalised(row['part'])} {money(row['cost'], currency)}" for row in summary.parts)
         words += f" The yearly cost by part: {join_words(parts)}."
-    absent = [
-        catalogue.planner(name).title.lower() for name in PLANNERS if name not in totals.summary["runs"]
-    ]
+    absent = [catalogue.planner(name).title.lower() for name in PLANNERS if name not in summary.runs]
     return words + (f" That has nothing for {join_words(absent, 'or')}." if absent else "")
 
 
@@ -136,15 +116,14 @@ def _costs(subject: Subject, plans: list[Plan]) -> Iterator[Block]:
 def _doing_nothing(totals: Run | None, plans: list[Plan]) -> str:
     """The plans that the regional summary finds a saving for are taken together, and the rest one by one."""
     sentences, singly = [], {plan.run.planner: plan for plan in plans}
-    if totals and (savings := totals.summary.get("savings")):
-        saved, currency = sum(row["per_year"] for row in savings), totals.currency
+    if totals and (savings := RegionSummary.of(totals).savings):
+        saved, currency = sum(row.per_year for row in savings), totals.currency
         parts = [
-            f"{singly.pop(row['planner']).topic.lower()} {money(row['per_year'], currency)}"
-            for row in savings
+            f"{singly.pop(row.planner).topic.lower()} {money(row.per_year, currency)}" for row in savings
         ]
         sentences.append(
-            f"With {join_words(row['instead'] for row in savings)}, the region would pay about "
-            f"{money(totals.summary['cost_per_year'] + saved, currency)} a year. So the plans save "
+            f"With {join_words(row.instead for row in savings)}, the region would pay about "
+            f"{money(RegionSummary.of(totals).cost_per_year + saved, currency)} a year. So the plans save "
             f"{money(saved, currency)} a year{f': {join_words(parts)}' * (len(parts) > 1)}."
         )
         singly.pop("plant", None)  # The sewage must be treated either way, so it is in both sums.
@@ -162,7 +141,7 @@ def _price_basis(subject: Subject, plans: list[Plan]) -> Iterator[str]:
         named = join_words(sorted(str(year) for year in years if year))
         yield f"Those of {named}{', where a plan has a year' * (None in years)}."
     state = subject.study.state
-    if checklist_of(state) and not state.rows("existing_works"):
+    if checklist_of(state) and not (state.rows("existing_works") or state.rows("existing_plants")):
         yield "All is priced as new, as the map gives no size for works that exist. Reuse would cost less."
 
 
@@ -191,7 +170,7 @@ def _unchecked(subject: Subject, plans: list[Plan]) -> Iterator[Block]:
         if words := ", ".join(plan.finding.unchecked):
             yield Paragraph(f"{words[0].upper()}{words[1:]}.", lead=plan.topic)
     planned = {plan.run.planner for plan in subject.plans}
-    for name, reason in (subject.totals.summary.get("skipped", {}) if subject.totals else {}).items():
+    for name, reason in (RegionSummary.of(subject.totals).skipped if subject.totals else {}).items():
         if name not in planned:
             yield Paragraph(f"Not planned. {in_labels(reason)}", "alert", catalogue.planner(name).title)
     if checklist_of(subject.study.state):

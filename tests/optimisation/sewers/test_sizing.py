@@ -133,7 +133,7 @@ def test_plants_take_the_cheaper_type_and_pay_only_for_added_capacity():
     assert (plant(20_000).type, plant(20_001).type) == ("small", "large")
     large = plant(50_000, existing_people=30_000)
     assert large.cost == pytest.approx(13_318 * 20_000**0.791 + 17.2920 * 340.82 * 50_000**0.829, rel=1e-5)
-    assert Prices(discount_rate=0, years=25).annuity == 25
+    assert Prices(discount_rate=0, years=25).present_worth_factor == 25
 
 
 def test_the_evaluator_names_each_kind_of_breach():

@@ -26,6 +26,7 @@ from study.planners.biosolids.season.checks import land_tables, scope_notes
 from study.planners.biosolids.season.problem import Season
 from study.planners.biosolids.season.records import field_loads
 from study.planners.biosolids.season.results import FIELD_LOADS, SEASON_DAYS
+from study.planners.biosolids.summary import FrontSummary
 
 _SEASON_KEYS = ("store_t", "spread_t", "outlet_t")
 
@@ -65,11 +66,11 @@ def describe_season(season: Season, front: Front[SeasonPlan]) -> Outcome:
     return Outcome(
         objective=points[-1].cost,
         bound=None if bound is None else min(bound, points[-1].cost),
-        summary={
-            "front": [{key: row[key] for key in (*SUMMARY_KEYS, *_SEASON_KEYS)} for row in rows],
-            "cost_per_point": average,
-            "outlet_only_cost": outlet_only_cost(season.problem),
-        },
+        summary=FrontSummary(
+            front=[{key: row[key] for key in (*SUMMARY_KEYS, *_SEASON_KEYS)} for row in rows],
+            cost_per_point=average,
+            outlet_only_cost=outlet_only_cost(season.problem),
+        ).stored(),
         details=SeasonDetails(
             cheapest=_stored(points[-1].plan),
             comparison=Comparison.of(figures),

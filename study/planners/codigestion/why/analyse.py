@@ -21,6 +21,7 @@ from study.planners.codigestion.diagnosis import why_left_out
 from study.planners.codigestion.outcome import NEAR_LIMIT
 from study.planners.codigestion.problem import Case, case_of_plan
 from study.planners.codigestion.settings import BlendSettings
+from study.planners.codigestion.summary import BlendSummary
 from study.planners.codigestion.why import CURVE, FEES, LIMIT_FIELDS, WORTH, WhyParameters
 
 _INTAKE_LIMITS = ("spare_m3_d", "hrt_min_days")
@@ -60,7 +61,7 @@ def explain(job: Job) -> Outcome:
     evaluation = evaluate(whole, flows)
     where = {
         "money": evaluation.money.benefit + evaluation.money.exposure,
-        "exposure_km": plan.summary["totals"]["exposure_km_per_year"],
+        "exposure_km": BlendSummary.of(plan).totals.exposure_km_per_year,
         "cut_at": list(dict.fromkeys(case.digesters[cut.digester]["id"] for cut in whole.cuts)),
     }
     return Outcome(

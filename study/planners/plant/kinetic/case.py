@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from optimisation.money import capital_recovery_factor
 from optimisation.monitor import StoppedError
 from optimisation.plant.kinetic import a131
 from optimisation.plant.kinetic.problem import KineticProblem, Rules, Sewage, Train, WorksPrices
@@ -17,7 +18,8 @@ from simulation.plant import asm1
 from study.core.errors import InputError
 from study.core.jobs import Job
 from study.planners.plant.influent import read_influent, sewage_of
-from study.planners.plant.problem import annuity, energy_of, limits_of, separators_of
+from study.planners.plant.layers import INFLUENT
+from study.planners.plant.problem import energy_of, limits_of, separators_of, with_permit
 from study.planners.plant.settings import PlantSettings
 from study.planners.plant.works_settings import BLANK_DIGESTER_EUROS
 
@@ -79,7 +81,7 @@ def build_kinetic_case(job: Job) -> KineticCase:
     thickener, dewatering = separators_of(settings)
     whole = KineticProblem(
         sewage=sewage,
-        limits_mg_l=limits_of(settings, settings.standard),
+        limits_mg_l=with_permit(limits_of(settings, settings.standard), job.inputs.rows(INFLUENT)),
         charge_rate=settings.charge_rate,
         penalty_rate=settings.penalty_rate if settings.limits == "penalties" else None,
         rules=_rules(settings, sewage),
@@ -144,8 +146,10 @@ def _prices(settings: PlantSettings) -> WorksPrices:
         per_euro_of_2023=settings.price_level,
         site_share=settings.site_costs / 100,
         machine_share=settings.machine_share / 100,
-        civil_annuity=annuity(settings, settings.life_years),
-        machine_annuity=annuity(settings, settings.machine_life_years),
+        civil_recovery_factor=capital_recovery_factor(settings.interest_rate / 100, settings.life_years),
+        machine_recovery_factor=capital_recovery_factor(
+            settings.interest_rate / 100, settings.machine_life_years
+        ),
         civil_upkeep=settings.civil_upkeep / 100,
         machine_upkeep=settings.machine_upkeep / 100,
         machines_per_kw=settings.machine_price,

@@ -15,6 +15,7 @@ from study.planners.plant.kinetic.case import KineticCase
 from study.planners.plant.kinetic.outcome import effluent_row
 from study.planners.plant.needs import name_periods
 from study.planners.plant.results import DAYS
+from study.planners.plant.summary import EveryDay, PlantAdditions, PlantSummary
 from study.planners.plant.tables import StreamTable
 
 
@@ -67,12 +68,12 @@ def with_days(job: Job, case: KineticCase, assessed: Assessment, days: Days, out
         job.warn(f"The plant breaks a design rule, or has no steady state, in {name_periods(inoperable)}.")
     daily = [row["cost_per_day"] for row in days.rows]
     fixed = sum(assessed.costs.fixed.values())
-    check = {
-        "days": len(days.rows),
-        "above_a_limit": len(above),
-        "inoperable": inoperable,
-        "cost_per_year": None if None in daily else fixed + DAYS_PER_YEAR * case.whole.sewage.weights @ daily,
-    }
-    works = outcome.summary["works"] and not above and not inoperable
-    summary = {**outcome.summary, "works": works, "every_day": check}
-    return replace(outcome, summary=summary, tables={**outcome.tables, DAYS.name: days.rows})
+    check = EveryDay(
+        days=len(days.rows),
+        above_a_limit=len(above),
+        inoperable=inoperable,
+        cost_per_year=None if None in daily else fixed + DAYS_PER_YEAR * case.whole.sewage.weights @ daily,
+    )
+    works = PlantSummary.of(outcome).works and not above and not inoperable
+    checked = PlantAdditions(works=works, every_day=check).added_to(outcome)
+    return replace(checked, tables={**outcome.tables, DAYS.name: days.rows})

@@ -19,6 +19,7 @@ from study.planners.plant.kinetic.every_day import run_days, with_days
 from study.planners.plant.kinetic.outcome import describe_plant
 from study.planners.plant.needs import missing_from_influent
 from study.planners.plant.results import CHECKS, COSTS, TANKS
+from study.planners.plant.summary import PlantAdditions, PlantSummary
 from study.planners.plant.works_settings import ExistingPlant
 
 _MOST_AERATED = 0.999
@@ -60,24 +61,24 @@ def check_plant(job: Job) -> Outcome:
     ]
     least, first = min(zip(loads.values(), checks, strict=True), key=lambda pair: pair[0])
     bounded = least < math.inf
-    capacity = {
-        "load_pe": load_pe,
-        "capacity_pe": first["capacity_pe"],
-        "spare_pe": first["capacity_pe"] - load_pe if bounded else None,
-        "first_limit": {"part": first["part"], "check": first["check"]} if bounded else None,
-        "checks": checks,
-    }
+    capacity = PlantAdditions(
+        load_pe=load_pe,
+        capacity_pe=first["capacity_pe"],
+        spare_pe=first["capacity_pe"] - load_pe if bounded else None,
+        first_limit={"part": first["part"], "check": first["check"]} if bounded else None,
+        checks=checks,
+    )
     tables = {name: rows for name, rows in outcome.tables.items() if name != COSTS.name}
     tanks = [{**row, "investment": None} for row in tables[TANKS.name]]
     return replace(
         outcome,
         objective=None,
         seconds=job.monitor.seconds,
-        verdict=f"{'Works' if outcome.summary['works'] else 'Falls short'} in steady-state simulation",
-        is_doubtful=not outcome.summary["works"],
+        verdict=f"{'Works' if PlantSummary.of(outcome).works else 'Falls short'} in steady-state simulation",
+        is_doubtful=not PlantSummary.of(outcome).works,
         message=_finding(first, least, load_pe, checks),
         summary={key: value for key, value in outcome.summary.items() if key not in _ONLY_FOR_A_NEW_PLANT}
-        | capacity,
+        | capacity.stored(),
         tables=tables | {CHECKS.name: checks, TANKS.name: tanks},
     )
 

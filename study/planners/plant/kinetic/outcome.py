@@ -17,6 +17,7 @@ from study.planners.plant.details import PlantDetails
 from study.planners.plant.kinetic.case import KineticCase
 from study.planners.plant.labels import CHECK_LABELS, COST_ITEMS, costs_by, name_exceeded
 from study.planners.plant.results import CHECKS, COSTS, EFFLUENT, EMISSIONS, OPERATION, STREAMS, TANKS
+from study.planners.plant.summary import Basis, PlantSummary
 from study.planners.plant.tables import OPERATION_KEYS, StreamTable
 
 _TITLES = {each.name: each.title for each in chemistry.REACTORS + chemistry.DIGESTERS} | {"none": "Digester"}
@@ -37,30 +38,32 @@ def describe_plant(case: KineticCase, assessed: Assessment) -> Outcome:
         each._asdict() | {"co2e_t_per_year": each.co2e_t_per_year}
         for each in emissions_of(problem, design, operated)
     ]
+    averages, effluent_m3 = table.averages(), table.weights * operated.m3_d(at.EFFLUENT)
+    averages["effluent"]["total_p_mg_l"] = effluent_m3 @ operated.effluent_mg_l[:, -1] / effluent_m3.sum()
     tanks = _tank_rows(design, costs.investment)
     checks = [check_row(case, check) for check in assessed.rules + assessed.limits]
     return Outcome(
         objective=costs.total,
-        summary={
-            "works": assessed.works,
-            "technologies": {"reactor": design.train.reactor, "digester": design.train.digester},
-            "volumes_m3": {row["tank"]: row["volume_m3"] for row in tanks},
-            "secondary_m2": design.secondary_m2,
-            "investment": sum(costs.investment.values()),
-            "costs": yearly,
-            "costs_by_line": costs_by(yearly, "line"),
-            "effluent": effluent,
-            "operation": [{key: row[key] for key in OPERATION_KEYS} for row in operation],
-            "averages": table.averages()
+        summary=PlantSummary(
+            works=assessed.works,
+            technologies={"reactor": design.train.reactor, "digester": design.train.digester},
+            volumes_m3={row["tank"]: row["volume_m3"] for row in tanks},
+            secondary_m2=design.secondary_m2,
+            investment=sum(costs.investment.values()),
+            costs=yearly,
+            costs_by_line=costs_by(yearly, "line"),
+            effluent=effluent,
+            operation=[{key: row[key] for key in OPERATION_KEYS} for row in operation],
+            averages=averages
             | {"kwh_per_year": sum(kwh.values()), "methane_nm3_d": table.weights @ operated.methane_nm3_d},
-            "co2e_t_per_year": sum(row["co2e_t_per_year"] for row in emissions),
-            "basis": {
-                "population_equivalent": case.whole.sewage.population_equivalent,
-                "peak_m3_d": problem.sewage.peak_m3_d.max(),
-                "sludge_age_safety": problem.rules.sludge_age_safety,
-            },
-            "imbalance_percent": _imbalance_percent(operated),
-        },
+            co2e_t_per_year=sum(row["co2e_t_per_year"] for row in emissions),
+            basis=Basis(
+                population_equivalent=case.whole.sewage.population_equivalent,
+                peak_m3_d=problem.sewage.peak_m3_d.max(),
+                sludge_age_safety=problem.rules.sludge_age_safety,
+            ),
+            imbalance_percent=_imbalance_percent(operated),
+        ).stored(),
         details=PlantDetails(
             kinetic_design=design, limits_mg_l=dict(zip(LIMITED, problem.limits_mg_l, strict=True))
         ).stored(),

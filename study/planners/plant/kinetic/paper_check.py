@@ -17,10 +17,12 @@ from study.core.views import format_value
 from study.planners.plant.influent import sewage_of
 from study.planners.plant.kinetic.case import prepare_simulation
 from study.planners.plant.kinetic.outcome import digester_row, effluent_row
-from study.planners.plant.problem import Case, limits_of
+from study.planners.plant.layers import INFLUENT
+from study.planners.plant.problem import Case, limits_of, with_permit
 from study.planners.plant.results import SIMULATED
 from study.planners.plant.settings import PlantSettings
 from study.planners.plant.standards import LIMIT_NAMES
+from study.planners.plant.summary import PlantAdditions, Simulated
 from study.planners.plant.tables import StreamTable
 
 
@@ -47,21 +49,17 @@ def with_simulation(
             f"The simulation came to no steady state in period {case.period_ids[failure.period]}."
         )
     table = StreamTable(case.period_ids, sewage.weights, operated.streams, sewage.bod_g_d)
-    limits = limits_of(settings, settings.standard)
+    limits = with_permit(limits_of(settings, settings.standard), job.inputs.rows(INFLUENT))
     rows = [_row(table, operated, period, limits) for period in range(len(sewage))]
     faults = _faults(rows, dict(zip(LIMIT_NAMES, limits, strict=True)))
     advice = "For one that does, use the kinetic solver."
     finding = "fails" if faults else "works"
+    found = PlantAdditions(works=not faults, simulated=Simulated(effluent=rows, averages=table.averages()))
     return replace(
-        outcome,
+        found.added_to(outcome),
         verdict=f"{optimality_of(outcome)} in the paper's model; {finding} in simulation",
         is_doubtful=bool(faults),
         message=f"In simulation this plant does not work: {'; '.join(faults)}. {advice}" if faults else "",
-        summary={
-            **outcome.summary,
-            "works": not faults,
-            "simulated": {"effluent": rows, "averages": table.averages()},
-        },
         tables={**outcome.tables, SIMULATED.name: rows},
     )
 

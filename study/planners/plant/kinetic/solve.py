@@ -16,6 +16,7 @@ from study.planners.plant.kinetic.diagnosis import cautions, needs_alkali, no_st
 from study.planners.plant.kinetic.every_day import Days, run_days, with_days
 from study.planners.plant.kinetic.outcome import describe_plant
 from study.planners.plant.outcome import NO_DESIGN
+from study.planners.plant.summary import PlantSummary
 
 _MOST_ROUNDS = 4
 _CANCELLED = "Cancelled before any design was found."
@@ -67,11 +68,13 @@ def _outcome(
         outcome = with_days(job, case, best, days, outcome)
     elif case.is_reduced:
         job.warn("Cancelled before the design was checked against every day.")
-    finding = "Works" if outcome.summary["works"] else "Breaks a limit"
+    finding = "Works" if PlantSummary.of(outcome).works else "Breaks a limit"
     search_end = "the cheapest found" if result.finished else "the search was stopped early"
     proviso = ", if alkali is dosed" if needs_alkali(best) else ""
     verdict = f"{finding} in steady-state simulation{proviso}; {search_end}"
-    outcome = replace(outcome, verdict=verdict, is_doubtful=bool(proviso) or not outcome.summary["works"])
+    outcome = replace(
+        outcome, verdict=verdict, is_doubtful=bool(proviso) or not PlantSummary.of(outcome).works
+    )
     return with_search_history(replace(outcome, seconds=job.monitor.seconds), job.monitor)
 
 

@@ -17,6 +17,7 @@ from gis.terrain.routing import Prices
 from gis.terrain.sites import Siting
 from gis.terrain.streams import Stream
 from gis.terrain.survey import Survey
+from optimisation.sewers.problem import trench_cost_per_m
 from study.core.arrays import positions
 from study.core.errors import InputError
 from study.core.schema import Row, Rows, join_words
@@ -24,7 +25,7 @@ from study.core.sites import free_ids, is_same_site
 from study.planners.sewers.layers import CROSSINGS, GROUNDS
 from study.planners.sewers.links import crossing_prices, ground_factors
 from study.planners.sewers.needs import MOST_SITES
-from study.planners.sewers.reading import people_in
+from study.planners.sewers.reading import people_in, trench_law
 from study.planners.sewers.settings import SewerSettings
 
 _TYPICAL_DIAMETER_M, _TYPICAL_DEPTH_M = 0.3, 2.0
@@ -128,8 +129,7 @@ def propose_candidates(
 
 
 def _prices(settings: SewerSettings) -> Prices:
-    per_m = (settings.trench_a * _TYPICAL_DIAMETER_M + settings.trench_b) * _TYPICAL_DEPTH_M
-    per_m += settings.trench_c * _TYPICAL_DIAMETER_M + settings.trench_d
+    per_m = trench_cost_per_m(trench_law(settings), _TYPICAL_DIAMETER_M, _TYPICAL_DEPTH_M)
     return Prices(ground_factors(settings), [price / max(per_m, 1.0) for price in crossing_prices(settings)])
 
 

@@ -21,8 +21,9 @@ from study.core.runs import Outcome
 from study.core.schema import REPEATED, Layer, Rows, join_words
 from study.core.state import BASEMAP, ROADS, TERRAIN, Asset
 from study.planners.haulage.roads import basemap_of, extract_of, gis_errors_explained
+from study.planners.register.terrain import terrain_of
 from study.planners.sewers import layers
-from study.planners.sewers.ground import terrain_of, with_levels
+from study.planners.sewers.ground import with_levels
 from study.planners.sewers.needs import MOST_TOWNS
 from study.planners.sewers.parameters import ProposeParameters
 from study.planners.sewers.proposing.candidates import Brief, propose_candidates

@@ -1,0 +1,1 @@
+"""The register of existing works, which every planner reads."""

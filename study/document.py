@@ -124,13 +124,18 @@ class Study:
         found = preview(
             source, declared, choices or ImportChoices(), extent_of(self.state, leaving_out=layer)
         )
-        table, example = Table(declared, declared.checked(found.accepted())), stand_in_key(layer, "example")
-        # What is imported is the user's own, even where it equals what the example had.
-        self.journal.change(
-            f"import {declared.title.lower()}",
-            lambda state: state.updated(tables={declared.name: table}).without("records", example),
-        )
+        self.put_imported(Table(declared, declared.checked(found.accepted())))
         return [*found.notes, *(f"Skipped {line}." for line in found.rejected)]
+
+    def put_imported(self, table: Table) -> None:
+        """Store an imported table. Its rows are the user's own, even where they equal the example's."""
+        name = table.layer.name
+        self.journal.change(
+            f"import {table.layer.title.lower()}",
+            lambda state: state.updated(tables={name: table}).without(
+                "records", stand_in_key(name, "example")
+            ),
+        )
 
     def import_roads(
         self,

@@ -162,7 +162,7 @@ class Files(CommandGroup):
         name = table.layer.title.lower()
 
         def save(_: object) -> None:
-            self.study.put_table(table, f"import {name}")
+            self.study.put_imported(table)
             self.study.missing(self.session.planner.name)  # Checks the rows here, not on the window's thread.
 
         def show(_: object) -> None:

@@ -53,7 +53,8 @@ class TableDialog(ChangeDialog):
         return Replacement(layer=layer.name, rows=typed_rows(layer, given, layer.title))
 
     def _is_plan(self, layer: Layer) -> bool:
-        return any(_covers(result, layer) for result in self.session.planner.results)
+        planner = self.session.planner
+        return layer in planner.all_layers and any(_covers(result, layer) for result in planner.results)
 
     def _plan_rows(self) -> Rows:
         return next((each.rows for each in self.session.view.sheets if _covers(each.layer, self._chosen)), ())

@@ -202,7 +202,7 @@ def operating_cost(problem: BlendProblem, costs: SiteCosts, evaluation: Evaluati
 def emissions(
     problem: BlendProblem, flows_m3_d: Floats, solids: Solids, truck_km_per_year: float, process: Process
 ) -> Emissions:
-    """Sludge that is left is composted, and digestate is spread, both as wet cake. Other disposal is not counted."""
+    """Count the composting of sludge that is left and the spreading of digestate, both as wet cake."""
     cake_per_year = DAYS_PER_YEAR / (process.cake_solids_percent / 100)
     composted_t = solids.left[~problem.industrial].sum() * cake_per_year
     spread_t = (solids.from_own + solids.from_deliveries).sum() * cake_per_year * process.digestate_is_spread

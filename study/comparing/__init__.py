@@ -1,5 +1,6 @@
 """Plans side by side, for every planner."""
 
+from study.core.ledger import CAPEX, OPEX
 from study.core.planner import Tool, lazy
 from study.core.schema import Field, Layer
 from study.core.settings import Settings, text
@@ -15,6 +16,8 @@ COMPARED = Layer(
         Field("solver", "Solver", "text"),
         Field("status", "Status", "text"),
         Field("verdict", "Verdict", "text"),
+        CAPEX,
+        OPEX,
         Field("objective", "Objective"),
         Field("gap_percent", "Gap", unit="%"),
         Field("seconds", "Time", unit="s"),

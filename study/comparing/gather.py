@@ -9,6 +9,7 @@ from study.core.details import AnyDetails, Comparison
 from study.core.errors import InputError
 from study.core.inputs import changes_since
 from study.core.jobs import Job
+from study.core.ledger import CAPEX, OPEX, total_of
 from study.core.runs import PLAN, Outcome, Run
 from study.core.schema import Row, join_words
 from study.core.verdicts import verdict_of
@@ -90,8 +91,16 @@ def _row(run: Run, label: str, facts: Comparison) -> Row:
         "solver": run.solver,
         "status": run.status,
         "verdict": verdict_of(run),
+        **_money(run),
         "objective": run.objective,
         "gap_percent": None if run.gap is None else round(100 * run.gap, 4),
         "seconds": run.seconds,
         "remarks": " ".join(filter(None, (run.message, *texts))) or None,
     }
+
+
+def _money(run: Run) -> Row:
+    if run.status == "infeasible":
+        return {CAPEX.name: None, OPEX.name: None}
+    total = total_of(catalogue.planner(run.planner).ledger(run))
+    return {CAPEX.name: total.capex, OPEX.name: total.opex_per_year}

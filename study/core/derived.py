@@ -53,7 +53,7 @@ def filled_in(layer: Layer, rows: Rows, values: Cells) -> tuple[list[Row], dict[
 
 
 def overridden(layer: Layer, rows: Rows, overrides: Overrides) -> tuple[list[Row], list[str]]:
-    """Return the rows as a plan uses them, and the keys of those that differ. A later edit is not overridden."""
+    """Return the rows as a plan uses them, and the keys of those that differ. A later edit stands."""
     used, keys = list[Row](), []
     for row in rows:
         pairs = overrides.get(layer.key_of(row), {})

@@ -79,7 +79,8 @@ class Entry(Amounts):
         """Read a row of a ledger table."""
         cells: dict[str, Any] = {each.name: row[each.name] for each in fields(cls)}
         cells |= {name: row[name] or 0.0 for name in _AMOUNTS}
-        return cls(**cells | {"asset": Item(row["asset"]), "action": Action(row["action"])})
+        cells |= {"asset": Item(row["asset"]), "action": Action(row["action"])}
+        return cls(**cells)
 
     def as_row(self) -> Row:
         return asdict(self) | {"asset": self.asset.value, "action": self.action.value}

@@ -64,7 +64,7 @@ def recorded_origins(state: State, layer: str | None = None) -> list[Origin]:
 
 
 def origins_of(state: State, scenario: str = "", layer: str | None = None) -> list[Origin]:
-    """Return the handovers in force. On a layer that a scenario has its own for, those replace the study's."""
+    """Return the handovers in force. A scenario's own replace the study's, layer by layer."""
     recorded = [each for each in recorded_origins(state, layer) if each.scenario in ("", scenario)]
     own = {each.layer for each in recorded if each.scenario}
     return [each for each in recorded if (each.scenario or each.layer not in own) and each.still_holds(state)]

@@ -9,6 +9,7 @@ from study.core.schema import Field, join_words
 from study.core.units import can_convert, convertible_units, is_same_unit, usual_spelling
 from study.importing.choices import Question
 from study.importing.headers import (
+    ALIAS_RANK,
     CLUE_RANK,
     NAME_RANK,
     QUALIFIED_RANK,
@@ -87,6 +88,11 @@ def pair_columns(table: Table, reading: Reading) -> Pairing:
             pairing.add(index, match.column, match.unit)
             if QUALIFIED_RANK <= match.rank <= CLUE_RANK:
                 reading.notes.append(f"Took '{table.headers[index]}' as {name}.")
+    if "name" not in pairing.sources:
+        # In a list of municipalities, that column names each row as well.
+        for index, match in matches:
+            if match.column.name == "name" and match.rank <= ALIAS_RANK and index not in pairing.ignored:
+                pairing.sources.setdefault("name", index)
     return pairing
 
 

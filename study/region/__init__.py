@@ -21,14 +21,15 @@ TO_INFLUENT = _handover(
     sewage.TO_INFLUENT,
     "sewers_plan:sewers_to_influent",
     "Take the influent from the sewer plan",
-    "Take the flow, load and limits of one plant of the latest sewer plan. If you have entered an influent, they become a scenario.",
+    "Take the flow, load and limits of one plant of the latest sewer plan. "
+    "If you have entered an influent, they become a scenario.",
     parameters.InfluentParameters,
 )
 TO_RIVER = _handover(
     "plant-to-sewers",
     "plant_plan:plant_to_sewers",
     "Take the designed plants' effluent",
-    "Give their sites the mean BOD, ammonia, nitrate and phosphorus of the designs, in place of the defaults.",
+    "Give their sites the designs' mean BOD, ammonia, nitrate and phosphorus, in place of the defaults.",
     parameters.DesignParameters,
 )
 TO_COST_LAWS = _handover(

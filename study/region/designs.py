@@ -38,7 +38,7 @@ class DesignsSummary(Summary):
 
 
 class Brief(NamedTuple):
-    """All that one simulation needs besides the settings. With `tanks` it is a check, and without a design."""
+    """What one simulation needs besides the settings. With `tanks` it is a check, and otherwise a design."""
 
     influent: Rows
     tanks: Mapping[str, float]
@@ -86,7 +86,7 @@ def has_sewer_plan(inputs: Inputs) -> bool:
 
 
 def current_designs(inputs: Inputs) -> Run | None:
-    """Return the latest run of this tool, if it is for the latest plans, and nothing that it read has changed."""
+    """Return the latest run of this tool, if it is for the latest plans and is not out of date."""
     run = inputs.state.latest_run(kind=DESIGN_PLANTS.name, scenario=inputs.scenario_name)
     if run is None or inputs.differences_from(run):
         return None
@@ -121,7 +121,7 @@ def cautions_of(rows: Rows) -> list[str]:
 
 
 def describe(run: Outcome, simulated: bool) -> dict[str, Any]:
-    """Return a design's or a check's cells of the table. A paper's design is taken as `simulated`, or as claimed."""
+    """Return the table's cells for a design or a check. A paper's design counts as simulated, if it was."""
     cells: dict[str, Any] = dict.fromkeys(column.name for column in DESIGNS.columns)
     cells |= {"finding": run.message or run.verdict, "works": False}
     if run.status == "infeasible":

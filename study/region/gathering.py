@@ -72,8 +72,8 @@ def gather(job: Job) -> Region:
     designed = works.find(plant_of_influent(inputs)) if "plant" in plans else None
     if "plant" in plans and works.plants and not designed:
         job.warn(
-            "The plant design is left out of the totals, because its influent belongs to none of the region's "
-            "plants. To count it, give the influent a column named plant, with that plant's id."
+            "The plant design is left out of the totals, because its influent belongs to none of the "
+            "region's plants. To count it, give the influent a column named plant, with that plant's id."
         )
     taken = (
         facts.get(TO_BIOSOLIDS.name, {}).get("digesters", ())

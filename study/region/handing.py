@@ -61,7 +61,7 @@ def hand_over(
 
 
 def hand_over_from_register(job: Job, layer: Layer, values: Cells) -> None:
-    """Write out what the register implies for a layer. Planners would see it anyway; now the table shows it."""
+    """Write what the register implies into a layer, so that its table shows what the planners see."""
     if not job.inputs.scenario:
         rows, written = filled_in(layer, entered_rows(job.inputs.state, layer), values)
         job.edits = job.edits.updated(records={stand_in_key(layer.name, "register"): written})

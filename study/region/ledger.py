@@ -1,4 +1,4 @@
-"""The region's ledger. Each plan's rows are put at the works that they belong to, and the more detailed count."""
+"""The region's ledger: each plan's rows, booked at the works that they belong to."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -71,7 +71,7 @@ def _by_design(region: Region, by_law: list[Entry]) -> Iterator[Entry]:
 
 
 def _at_plant(entry: Entry, plant: Plant, priced: Row, laws: dict[tuple[str, Item], Entry]) -> Entry:
-    """A design is of a whole new plant. An existing one pays the share of it that the cost laws find it to lack."""
+    """Book a design at its plant. An existing plant pays only the share that the cost laws find missing."""
     share = (
         1.0
         if plant.action == Action.BUILD
@@ -126,7 +126,7 @@ def _by_biosolids(region: Region) -> Iterator[Entry]:
 
 
 def _hosts(region: Region) -> tuple[dict[str, Row], dict[str, Row]]:
-    """Return where each generator, and each digester, is booked: at a plant whose sludge it handles, or at itself."""
+    """Return where each generator and digester is booked: at the plant whose sludge it takes, or itself."""
     run, places = region.plans["codigestion"], [plant.place for plant in region.works.plants]
     taken = {row["id"] for row in places}
 

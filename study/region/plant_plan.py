@@ -57,7 +57,7 @@ def plant_to_generators(job: Job) -> Outcome:
 
 
 def _effluent(job: Job, plant: Plant, design: Row) -> Row:
-    """An effluent that the user has entered for the site stands whole, at the level that it was entered for."""
+    """An effluent that the user has entered for the site is kept, with the level that it is for."""
     cells = {
         name: value for name, value in design.items() if name.startswith("effluent_") and value is not None
     }

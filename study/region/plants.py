@@ -69,7 +69,7 @@ def _planned(inputs: Inputs, run: Run) -> RegionPlants:
 
 
 def _behind_generators(inputs: Inputs) -> list[Plant]:
-    """With no register, an influent that names a generator shows that the sludge generators are the plants."""
+    """Return the sludge generators as plants, if there is no register and the influent names one of them."""
     key = plant_of_influent(inputs)
     if not key or key not in {row["id"] for row in inputs.rows(GENERATORS)}:
         return []

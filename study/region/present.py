@@ -58,13 +58,14 @@ def present(run: Run, focus: Focus) -> View:
         sheets=[
             Sheet(TOTALS, rows),
             *([Sheet(OTHER_PLANTS, others)] if others else []),
-            *([Sheet(LEDGER, run.tables[LEDGER.name])] if LEDGER.name in run.tables else []),
             Sheet(SOLIDS, solids),
+            *([Sheet(LEDGER, run.tables[LEDGER.name])] if LEDGER.name in run.tables else []),
         ],
         notes=[
             "Costs are net of biogas and gate fees. Cake stores are priced by the year, and not as building.",
-            "CO₂e covers electricity, trucks, digester leaks and a simulated plant's N₂O and CH₄, and cake that "
-            "is spread or composted. It leaves out building, landfill, incineration and the other plants' gases.",
+            "CO₂e covers electricity, trucks, digester leaks and a simulated plant's N₂O and CH₄, and cake "
+            "that is spread or composted. It leaves out construction, landfill, incineration and the other "
+            "plants' gases.",
             "Plants that were not designed are priced by cost laws, with one rate of electricity for all.",
         ],
     )

@@ -45,7 +45,7 @@ def sewers_to_influent(job: Job) -> Outcome:
 
 
 def sewers_to_generators(job: Job) -> Outcome:
-    """Where the plants have been designed, their simulated sludge is taken, and elsewhere an amount a head."""
+    """Hand over each plant's sludge: as simulated where it was designed, and elsewhere by its load."""
     inputs, given, designs = job.inputs, SludgeParameters(job.parameters), current_designs(job.inputs)
     sewers = None if designs and _goes_by_register(job) else source_plan(job, "sewers")
     region, source = plants_of(inputs, sewers), designs or sewers

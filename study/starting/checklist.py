@@ -42,7 +42,7 @@ def _sewers(state: State, why_no_sewers: str) -> Iterator[str]:
         yield f"Sewers: skipped. {why_no_sewers}{remedy}"
         plants = state.rows("existing_plants")
         yield (
-            "Plants: each town is taken to drain to the nearest. Check that each is in use, and its capacity: "
+            "Plants: each town is taken to drain to the nearest. Check each one's use and capacity: "
             f"{join_words((row['id'] for row in plants), most=6)}, in existing_plants. "
             "Each mapped plant is taken to have room for today's load."
         )

@@ -19,7 +19,7 @@ def defaults_of_format_1() -> dict[str, Any]:
 
 
 def columns_to_rename(db: sqlite3.Connection, layer: Layer, version: int) -> dict[str, str]:
-    """In a file of an earlier format: a new name for each column of the user's own whose name is now declared.
+    """Return a new name for each of the user's own columns, in an earlier format, that is now declared.
 
     Its values would otherwise be read as that input, and could outdate the runs or reject the rows.
     """

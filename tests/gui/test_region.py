@@ -14,18 +14,14 @@ def test_a_fresh_run_is_current_and_its_stale_layer_is_marked_and_refreshed(user
     assert study.changes_since(study.latest_plan("sewers")) == ["the plant plan behind plant_sites"]
 
 
-def test_the_whole_region_asks_before_replacing_generators_and_puts_them_back_if_it_fails(user, region):
+def test_the_whole_region_puts_the_generators_back_if_it_fails(user, region):
     own = region.rows("generators")[0] | {"id": "Mine", "kind": "sludge"}
     region.replace("generators", [*region.rows("generators"), own])
     region.set({"codigestion.alkalinity_min": 1e6})
     study = user.open(region)
     before = study.state
     user.menu("Plan the whole region")
-    assert user.sees("Generators: the sludge rows Mine")
-    user.click_answer("cancel")
-    assert (study.state is before, user.window.tasks.busy) == (True, False)
-    user.menu("Plan the whole region")
-    user.confirm()
+    user.wait()
     assert user.session.run.status == "infeasible"
     assert study.rows("generators") == list(before.rows("generators"))
 

@@ -176,7 +176,9 @@ def _site_cost_rows(case: Case, flows_m3_d: Floats, costs: SiteCosts) -> Rows:
     }
     by_digester = {"dewatering": costs.dewatering_after, "disposal": costs.placing, "biogas": costs.biogas}
     return [
-        {"layer": layer.name, "id": row["id"]} | {name: amounts[at] for name, amounts in columns.items()}
+        dict.fromkeys(column.name for column in SITE_COSTS.columns)
+        | {"layer": layer.name, "id": row["id"]}
+        | {name: amounts[at] for name, amounts in columns.items()}
         for layer, rows, columns in (
             (GENERATORS, case.generators, by_generator),
             (DIGESTERS, case.digesters, by_digester),

@@ -75,7 +75,7 @@ def share_sludge(
     idle: Rows = (),
     stand_in: tuple[StandIn, ...] = ("example", "register"),
 ) -> SludgeRows:
-    """Give each plant's sludge to a digester at its site, as far as that has room, and the rest to a generator.
+    """Give each plant's sludge to a digester at its site while that has room, and the rest to a generator.
 
     Args:
         sludges: All that each plant makes, by its id, in the columns of a generator.

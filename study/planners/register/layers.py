@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from study.core.schema import ID, LAT, LON, NAME, Field, Layer, Row
+from study.planners.register.levels import LEVELS
 
-LEVELS = ("secondary", "nitrifying", "nutrient removal")
-"""Of treatment, the lowest first."""
 ON_SITE, UNSERVED = "on-site", "none"
 """In `drains_to`, in place of a plant."""
 SEWER, RISING_MAIN = "sewer", "rising main"
@@ -90,7 +89,7 @@ EXISTING_PLANTS = Layer(
             "level",
             "Level of treatment",
             "text",
-            meaning="What it gives today. Blank follows from its permit, or is taken to be what the plan asks.",
+            meaning="What it gives today. Blank follows from its permit, or else is what the plan asks.",
             choices=LEVELS,
         ),
         Field("process", "Process", "text", meaning="A note, such as activated sludge or ponds."),

@@ -9,7 +9,8 @@ from study.core.schema import Row, Rows
 from study.core.settings import Values
 from study.core.sites import is_same_site, metres_between
 from study.planners.register.drainage import drainage_of
-from study.planners.register.layers import EXISTING_PLANTS, LEVELS, PERMIT
+from study.planners.register.layers import EXISTING_PLANTS, PERMIT
+from study.planners.register.levels import LEVELS
 from study.planners.register.sewage import PLANT_COLUMN, LoadParameters, influent_of, mean_flow_m3_d
 
 SAME_ID_REACH_M = 2_000
@@ -104,7 +105,7 @@ def main_plant(plants: list[Plant]) -> Plant:
 
 
 def works_at(row: Row, places: Rows) -> Row | None:
-    """Return the place that a row of another layer stands for: that with its id, or else the nearest on its site."""
+    """Return the place that a row of another layer stands for: by its id, or else the nearest on its site."""
     for place in (place for place in places if place["id"] == row["id"]):
         if not SAME_ID_REACH_M < metres_between(row, place) < math.inf:
             return place

@@ -85,7 +85,7 @@ def _existing_plants(run: Run, plants: list[Row]) -> str:
     by_action = {
         f"{action.capitalize()} ": [row for row in plants if row["action"] == action]
         for action in (Action.KEEP, Action.UPGRADE, Action.EXPAND)
-    } | {"Close ": list(run.tables.get(CLOSED_PLANTS.name, ()))}
+    } | {"Close ": list(run.tables[CLOSED_PLANTS.name])}
     return "".join(
         f" {verb}{join_words((row['name'] or row['id'] for row in rows), most=5)}."
         for verb, rows in by_action.items()

@@ -6,8 +6,10 @@ from itertools import pairwise
 from study.core.planner import lazy
 from study.core.schema import ID, LAT, LON, NAME, Field, Layer, Row
 from study.core.what_if import FORBIDDEN
-from study.planners.register.layers import DIAMETER, ELEVATION, LEVELS, LOCKED, OF_A_TOWN, height
-from study.planners.sewers.river_settings import CleanWaterSettings, EffluentSettings, RateSettings
+from study.planners.register.layers import DIAMETER, ELEVATION, LOCKED, OF_A_TOWN, height
+from study.planners.register.levels import LEVELS
+from study.planners.sewers.river_settings import CleanWaterSettings, RateSettings
+from study.planners.sewers.treatment_settings import EffluentSettings
 
 _EXISTING = "study.planners.sewers.existing"
 SEA = "sea"

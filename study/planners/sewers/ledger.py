@@ -27,13 +27,13 @@ def ledger_of(run: Run, sludge_percent: float = SewerSettings.sludge_share.defau
     ]
     closing = [
         _entry(settings, row["id"], Item.WATER_LINE, Action.CLOSE, row["name"], capex=row["closing_cost"])
-        for row in run.tables.get(CLOSED_PLANTS.name, ())
+        for row in run.tables[CLOSED_PLANTS.name]
     ]
     return [*entries, *plant_entries(run.tables[BUILT_PLANTS.name], settings, sludge_percent), *closing]
 
 
 def plant_entries(plants: Rows, settings: SewerSettings, sludge_percent: float) -> Iterator[Entry]:
-    """Yield each plant's site works, and its water line and sludge line, which share what the cost laws give."""
+    """Yield each plant's site works, and its water line and sludge line, which share the laws' cost."""
     sludge_share = sludge_percent / 100
     for row in plants:
         site, action, capex = plant_id(row), Action(row["action"]), row["build_cost"] - row["site_cost"]

@@ -12,7 +12,7 @@ from study.core.jobs import Job
 from study.core.lists import numbers_in
 from study.core.runs import Outcome
 from study.core.schema import Row, Rows, join_words
-from study.planners.register.layers import LEVELS
+from study.planners.register.levels import LEVELS
 from study.planners.sewers.details import LowFlowDetails, PlanDetails
 from study.planners.sewers.layers import PLANT_SITES, REACHES
 from study.planners.sewers.needs import NO_REACHES, missing_for_river

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Container
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from optimisation.sewers.problem import trench_cost_per_m
-from study.core.schema import Row, join_words
+from study.core.schema import Layer, Row, join_words
 from study.core.state import TERRAIN
 from study.planners.register.drainage import register_faults
+from study.planners.register.terrain import ground_levels, terrain_of
 from study.planners.sewers.layers import (
     EXISTING_WORKS,
     NODES,
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
 
 MOST_TOWNS, MOST_SITES, MOST_LINKS, MOST_REACHES = 3_000, 500, 30_000, 5_000
 _PROPOSE = "or use the propose-region tool"
+_OUTSIDE = ", and the terrain does not reach there. Give it, or add a raster that does"
 NO_REACHES = f"Oxygen needs the river's reaches. Import them, {_PROPOSE}."
 
 
@@ -115,6 +118,12 @@ def _amounts(inputs: Inputs) -> list[str]:
     return sentences
 
 
+def _off_the_terrain(inputs: Inputs, layer: Layer) -> list[Row]:
+    rows = [row for row in inputs.rows(layer) if row["elevation_m"] is None]
+    levels = ground_levels(rows, terrain_of(inputs)) if rows else []
+    return [row for row, level in zip(rows, levels, strict=True) if math.isnan(level)]
+
+
 def _points(inputs: Inputs) -> list[str]:
     sentences = inputs.blanks(TOWNS, ["population"])
     if not sentences and not any(
@@ -125,6 +134,8 @@ def _points(inputs: Inputs) -> list[str]:
         sentences += inputs.blanks(layer, ["lon"])
         if inputs.asset(TERRAIN) is None:
             sentences += inputs.blanks(layer, ["elevation_m"], why=f". Give it, {_PROPOSE} with a raster")
+        elif not sentences:
+            sentences += inputs.blanks(layer, ["elevation_m"], _off_the_terrain(inputs, layer), _OUTSIDE)
     uses = Counter(row["id"] for layer in POINT_LAYERS for row in inputs.rows(layer))
     if shared := [key for key, count in uses.items() if count > 1]:
         sentences.append(

@@ -67,7 +67,8 @@ class ExistingPipes:
         if not self._uphill:
             return []
         return [
-            f"By the levels that are known, these existing sewers do not run downhill: {join_words(self._uphill, most=50)}. "
+            f"By the levels that are known, these existing sewers do not run downhill: "
+            f"{join_words(self._uphill, most=50)}. "
             "They are taken to work, at the least usual slope. Check their direction and their inverts."
         ]
 

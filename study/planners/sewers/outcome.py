@@ -81,7 +81,7 @@ def describe_plan(case: Case, plan: Evaluation, goal: Goal, cost_bound: float | 
                 {"item": item, "cost": cost, "cost_per_year": cost / present_worth_factor}
                 for item, cost in items.items()
             ],
-            **({"closed_plants": closed} if closed else {}),
+            "closed_plants": closed,
         },
     )
 

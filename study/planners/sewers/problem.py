@@ -41,7 +41,7 @@ class Case:
     receiving: Receiving | None
     standard_mg_l: float | None
     existing: Mapping[str, Row]
-    """The register's plants, by the id of their site, each with the `closing_cost` that it is taken to have."""
+    """The register's plants, by the id of their site, each with its `closing_cost` filled in."""
 
 
 def build_case(job: Job, weighs_oxygen: bool = False) -> Case:

@@ -1,10 +1,8 @@
-"""The settings of the effluent and the river. Most are also columns, where one row may override them."""
+"""The settings of the river. Most are also columns, where one row may override them."""
 
 from study.core.schema import ASSUMED
-from study.core.settings import Setting, Settings, choice, flag, number
-from study.planners.register.layers import LEVELS
+from study.core.settings import Setting, Settings, flag, number
 
-DESIGNED = "fitted to plant design, at its default prices"
 _ALIASES = {
     "DO": ("do", "od", "oxygen"),
     "BOD₅": ("bod", "bod5", "dbo", "dbo5", "bsb5"),
@@ -27,45 +25,6 @@ def concentration(substance: str, default: float, source: str = ASSUMED, of: str
     most = 25 if substance == "DO" else 10_000
     return number(
         label, "mg/L", _MEANINGS[substance], default, source, maximum=most, aliases=_ALIASES[substance]
-    )
-
-
-class EffluentSettings(Settings, group="Effluent"):
-    """Of secondary treatment."""
-
-    effluent_do_mg_l = concentration("DO", 2.0)
-    effluent_bod_mg_l = concentration("BOD₅", 25.0, "the limit of 91/271/EEC, in UK SI 1994/2841")
-    effluent_ammonia_mg_l = concentration("Ammonia", 25.0)
-    effluent_nitrate_mg_l = concentration("Nitrate", 3.0)
-    effluent_phosphorus_mg_l = concentration("Phosphorus", 5.0)
-
-
-def _cost_factor(level: str, default: float) -> Setting[float]:
-    meaning = "Times the cost of building and running a secondary plant."
-    return number(f"{level}: cost", "", meaning, default, DESIGNED, minimum=1, maximum=100)
-
-
-class TreatmentSettings(Settings, group="Treatment levels"):
-    level = choice(
-        "Level of treatment",
-        "At sites that state none. `any` lets the planner choose.",
-        "any",
-        ("any", *LEVELS),
-        formerly="secondary",
-    )
-    nitrifying_cost = _cost_factor("Nitrifying", 1.04)
-    nitrifying_do_mg_l = concentration("DO", 4.0, of="Nitrifying")
-    nitrifying_bod_mg_l = concentration("BOD₅", 10.0, of="Nitrifying")
-    nitrifying_ammonia_mg_l = concentration("Ammonia", 2.0, of="Nitrifying")
-    nitrifying_nitrate_mg_l = concentration("Nitrate", 25.0, of="Nitrifying")
-    nitrifying_phosphorus_mg_l = concentration("Phosphorus", 5.0, of="Nitrifying")
-    nutrient_cost = _cost_factor("Nutrient removal", 1.2)
-    nutrient_do_mg_l = concentration("DO", 4.0, of="Nutrient removal")
-    nutrient_bod_mg_l = concentration("BOD₅", 8.0, of="Nutrient removal")
-    nutrient_ammonia_mg_l = concentration("Ammonia", 1.0, of="Nutrient removal")
-    nutrient_nitrate_mg_l = concentration("Nitrate", 8.0, of="Nutrient removal")
-    nutrient_phosphorus_mg_l = concentration(
-        "Phosphorus", 0.7, "the limit of 2024/3019, as reported", of="Nutrient removal"
     )
 
 

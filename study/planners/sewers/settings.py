@@ -5,22 +5,17 @@ from typing import Literal
 
 from study.core.schema import ASSUMED
 from study.core.settings import Setting, Settings, choice, flag, following, integer, number, percent, text
-from study.core.sources import A131, LAWA, REMY, published
+from study.core.sources import A131, LAWA, REMY
 from study.core.study_settings import StudySettings
+from study.planners.sewers.cost_laws import CostLaws
 from study.planners.sewers.river_settings import (
-    DESIGNED,
     CleanWaterSettings,
-    EffluentSettings,
     RateSettings,
-    TreatmentSettings,
 )
+from study.planners.sewers.treatment_settings import EffluentSettings, TreatmentSettings
 
 PAPER = "Zeferino, Cunha and Antunes"
-SNIP = "Eggimann, Truffer and Maurer 2015"
-TRENCH_LAW = {"a": 152.51, "b": 173.08, "c": 760.31, "d": -78.208}
-"""As published, in Swiss prices, which are taken as euros of the paper's year."""
 _PURCELL = "Purcell's city code, Oklahoma"
-_TRENCH = "A metre of sewer costs (a D + b) × depth + c D + d, with D and depth in m."
 
 
 def _factor(label: str, default: float) -> Setting[float]:
@@ -148,47 +143,10 @@ class _Prices(Settings, group="Prices"):
     pump_upkeep = percent("Upkeep of pumps", "Of the building cost, a year, renewals included.", 4.0)
 
 
-def _building(plant: str, factor: float, power: float, source: str) -> tuple[Setting[float], Setting[float]]:
-    return (
-        number(f"{plant}: building", "¤", "a in a × PE^b.", factor, source, maximum=1e9),
-        number(f"{plant}: building power", "", "b in a × PE^b.", power, source, minimum=0.1, maximum=1),
-    )
-
-
-def _running(plant: str, factor: float, power: float, source: str) -> tuple[Setting[float], Setting[float]]:
-    return (
-        number(f"{plant}: running", "¤/year", "c in c × PE^d.", factor, source, maximum=1e9),
-        number(f"{plant}: running power", "", "d in c × PE^d.", power, source, minimum=0.1, maximum=1),
-    )
-
-
-def _trench(term: str) -> tuple[float, str]:
-    return published(TRENCH_LAW[term], "€", 2015, f"{SNIP}, its Swiss prices taken as euros")
-
-
-class _CostLaws(Settings, group="Cost laws"):
-    trench_a = number("Sewer: a", "¤/m³", _TRENCH, *_trench("a"), maximum=1e9)
-    trench_b = number("Sewer: b", "¤/m²", _TRENCH, *_trench("b"), maximum=1e9)
-    trench_c = number("Sewer: c", "¤/m²", _TRENCH, *_trench("c"), maximum=1e9)
-    trench_d = number("Sewer: d", "¤/m", _TRENCH, *_trench("d"), minimum=-1e9, maximum=1e9)
+class _PumpCosts(Settings, group="Cost laws"):
     pump_fixed = number("Pump station: fixed", "¤", "a in a + b × kW^c.", 150_000.0)
     pump_factor = number("Pump station: factor", "¤", "b in a + b × kW^c.", 25_000.0)
     pump_power = number("Pump station: power", "", "c in a + b × kW^c.", 0.7, minimum=0.1, maximum=1.5)
-    small_max_pe = number("Largest small plant", "PE", "", 20_000.0)
-    small_build, small_build_power = _building("Small plant", 6_281.0, 0.6885, DESIGNED)
-    small_run, small_run_power = _running("Small plant", 341.0, 0.7593, DESIGNED)
-    large_build, large_build_power = _building("Large plant", 6_281.0, 0.6885, DESIGNED)
-    large_run, large_run_power = _running("Large plant", 341.0, 0.7593, DESIGNED)
-    closing_percent = percent(
-        "Closing a plant", "Of what it would cost to build, for a plant with no `closing_cost`.", 5.0
-    )
-    sludge_share = percent(
-        "Sludge's share of a plant",
-        "Of its yearly cost. The regional summary leaves it out where co-digestion prices that sludge.",
-        27.0,
-        DESIGNED,
-        formerly=0.0,
-    )
 
 
 class _Annealing(Settings, group="Annealing"):
@@ -210,7 +168,8 @@ class SewerSettings(
     RateSettings,
     _Prices,
     _Ground,
-    _CostLaws,
+    CostLaws,
+    _PumpCosts,
     _Annealing,
     prefix="sewers.",
 ):

@@ -49,7 +49,7 @@ def solve(job: Job) -> Outcome:
 
 
 def _closures(outcome: Outcome) -> list[str]:
-    names = [row["name"] or row["id"] for row in outcome.tables.get("closed_plants", ())]
+    names = [row["name"] or row["id"] for row in outcome.tables["closed_plants"]]
     return [f"The plan closes these existing plants: {join_words(names)}."] * bool(names)
 
 

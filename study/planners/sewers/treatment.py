@@ -4,10 +4,10 @@ from optimisation.sewers.problem import Treatment
 from optimisation.sewers.river import Water
 from study.core.schema import Row
 from study.core.settings import Values
-from study.planners.register.layers import LEVELS
+from study.planners.register.levels import LEVELS
 from study.planners.register.plants import highest, level_of_permit
-from study.planners.sewers.river_settings import EffluentSettings
 from study.planners.sewers.settings import SewerSettings
+from study.planners.sewers.treatment_settings import EffluentSettings
 
 
 def treatments_at(site: Row, values: Values, plant: Row | None = None) -> tuple[Treatment, ...]:

@@ -8,7 +8,7 @@ from resources import read_table
 from study.core.planner import ExampleData
 from study.core.scenarios import Scenario
 from study.core.schema import Rows
-from study.planners.sewers.settings import TRENCH_LAW
+from study.planners.sewers.cost_laws import TRENCH_LAW
 
 STANDARD_MG_L, BUDGET = 7.0, 150e6
 _TABLES = ("towns", "nodes", "plant_sites", "sewer_links", "tributaries")

@@ -6,12 +6,12 @@ from optimisation.money import present_worth_factor
 from study.core.ledger import Action
 from study.core.runs import Run
 from study.core.schema import Row
-from study.planners.register.layers import LEVELS
+from study.planners.register.levels import LEVELS
 from study.planners.sewers.settings import SewerSettings
 
 
 def upgrade(run: Run) -> Run:
-    if all(row.get("action") for row in run.tables["built_plants"]):
+    if "closed_plants" in run.tables:
         return run
     settings = SewerSettings(run.settings)
     worth = present_worth_factor(settings.discount_rate / 100, settings.years)
@@ -42,5 +42,6 @@ def upgrade(run: Run) -> Run:
         "sewers": [split(row, settings.sewer_upkeep) for row in run.tables["sewers"]],
         "pump_stations": [split(row, settings.pump_upkeep) for row in run.tables["pump_stations"]],
         "built_plants": [with_action(row) for row in run.tables["built_plants"]],
+        "closed_plants": [],
     }
     return replace(run, tables={**run.tables, **tables})

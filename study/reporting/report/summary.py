@@ -60,7 +60,10 @@ def action_of(subject: Subject, plan: Plan) -> str:
     if design.action is None:
         return f"For the influent as entered, {uncapitalised(words)} This design is not in the totals."
     if design.action == Action.KEEP:
-        return f"Keep the plant at {design.site} as it is. A new plant was designed only for comparison, and is not in the totals."
+        return (
+            f"Keep the plant at {design.site} as it is. A new plant was designed only for comparison, "
+            "and is not in the totals."
+        )
     if not design.treats_own_sludge:
         words = f"{finding.action} Its sludge goes to co-digestion."
     if design.action != Action.BUILD:

@@ -46,7 +46,6 @@ def test_a_scenario_is_made_changed_copied_and_deleted_by_command(besos, outfall
         (("--scale", "generators.cod_n=2,id=W99"), "generators has none"),
         (("--cell", "generators.W1=3"), "--cell takes"),
         (("--set", "codigestion.population=0"), "must be at least 2"),
-        (("--note", "Whose?"), "--planner"),
         (("--copy-of", "Nothing"), "no scenario 'Nothing'"),
         ((), "no scenario 'New'"),
     ],

@@ -5,10 +5,9 @@ import pytest
 from optimisation.price_index import euros_per, inflation
 from outfall import InputError, Study
 from study.planners.plant.examples import seasons_of
+from study.planners.register.sewage import LoadParameters, influent_of
 from study.planners.sewers.appraisal import separate_plants
 from study.planners.sewers.problem import prices_of
-from study.region.parameters import LoadParameters
-from study.region.sewers_plan import influent_of
 from study.reporting.presenting import view_of
 from study.storage.migrations import defaults_of_format_1
 

@@ -22,9 +22,10 @@ def designed_site(study):
 
 
 def test_the_solids_are_followed_from_the_towns_to_the_fields(region):
-    _, plant, codigestion, biosolids = plans(region)
-    people = sum(town["population"] for town in region.rows("towns")) - designed_site(region)["population"]
-    made = people * 60e-6 + plant.summary["averages"]["raw_sludge"]["dry_t_d"]
+    _, _, codigestion, biosolids = plans(region)
+    designs = region.rows("plant_designs")
+    people = sum(town["population"] for town in region.rows("towns")) - sum(row["load_pe"] for row in designs)
+    made = people * 60e-6 + sum(row["sludge_m3_d"] * row["sludge_solids_percent"] / 100 for row in designs)
     sludges = {row["id"]: row for row in region.rows("generators") if row["kind"] == "sludge"}
     own = sum(row["own_m3_d"] * (row["own_solids_percent"] or 0) / 100 for row in region.rows("digesters"))
     assert own + sum(
@@ -61,7 +62,7 @@ def test_each_digester_is_a_plant_of_the_season_and_keeps_its_analysis(region):
     assert [row["dry_solids_t_d"] for row in plants] == [row["dry_t_d"] for row in balances]
     assert {row["plant"] for row in region.latest_plan("biosolids").tables["shipments"]} == {"D1", "D2", "D3"}
     other = {"id": "X", "dry_solids_t_d": 1}
-    region.replace("depot", [plants[0], {**plants[1], "nitrogen_kg_t": None}, other])
+    region.replace("depot", [plants[0], {**plants[1], "nitrogen_kg_t": None, "ammonia_kg_t": None}, other])
     region.use_tool("codigestion-to-biosolids")
     analysed, modelled, kept, added = region.rows("depot")
     assert (analysed, kept["id"], added["id"]) == (plants[0], "X", balances[2]["id"])
@@ -79,19 +80,16 @@ def test_digestate_can_be_pooled_for_the_daily_model(region):
     assert (len(region.rows("depot")), region.rows("days")[0]["dry_solids_t_d"]) == (1, digestate)
 
 
-def test_no_cost_is_counted_twice(region):
-    sewers, plant, codigestion, biosolids = plans(region)
-    opex, cheapest = codigestion.summary["opex"], biosolids.tables["front"][-1]
-    each_alone = sewers.summary["cost_per_year"] + plant.objective - opex["total"]
-    each_alone += (cheapest["cost"] - cheapest["exposure_cost"]) * 365 / cheapest["days"]
-    priced_again = (
-        designed_site(region)["cost_per_year"]
-        + plant.summary["costs_by_line"]["sludge"]
-        + 0.27 * (sewers.summary["plant_cost_per_year"] - designed_site(region)["cost_per_year"])
-        - opex["digested_sludge"]
+def test_each_asset_is_priced_by_the_planner_that_knows_it_best(region):
+    ledger, designed = region.rows("ledger"), {row["id"] for row in region.rows("plant_designs")}
+    by = {(row["site"], row["asset"]): row["planner"] for row in ledger}
+    assert len(by) == len(ledger)
+    assert {by[site, "water line"] for site in designed} == {"plant"}
+    assert {planner for (_, asset), planner in by.items() if asset == "sludge line"} == {"codigestion"}
+    cheapest = region.latest_plan("biosolids").tables["front"][-1]
+    assert sum(row["opex_per_year"] for row in ledger if row["planner"] == "biosolids") == pytest.approx(
+        (cheapest["cost"] - cheapest["exposure_cost"]) * 365 / cheapest["days"]
     )
-    assert priced_again > 0
-    assert region.runs[-1].summary["cost_per_year"] == pytest.approx(each_alone - priced_again)
 
 
 def test_the_designed_plant_has_about_one_price(region):
@@ -130,7 +128,8 @@ def test_the_designed_plant_gets_its_sites_load_and_gives_the_river_its_effluent
     given = {
         row["id"]: row["effluent_bod_mg_l"] for row in region.rows("plant_sites") if row["effluent_bod_mg_l"]
     }
-    assert given == {site["id"]: pytest.approx(averages["effluent"]["bod_mg_l"], abs=0.005)}
+    assert given[site["id"]] == pytest.approx(averages["effluent"]["bod_mg_l"], abs=0.005)
+    assert {row["id"] for row in region.rows("plant_designs")} <= set(given)
     with_defaults = region.runs[0].summary["do_profile"]
     assert region.latest_plan("sewers").summary["do_profile"] != with_defaults
 

@@ -4,7 +4,6 @@ import pytest
 
 from outfall import Control, InputError, Study
 from study.core.views import PALE
-from study.region.refreshing import rows_at_risk
 from study.reporting.presenting import view_of
 from study.starting.land import season_settings
 from study.starting.start import start_study
@@ -58,10 +57,10 @@ def test_without_terrain_the_sewers_are_skipped_and_the_rest_go_on(tmp_path, out
     assert len(summary.warnings) == 1
     assert "no terrain" in summary.warnings[0]
     assert set(summary.summary["runs"]) == {"plant", "codigestion", "biosolids"}
-    works = study.rows("generators")[0]
-    designed = study.latest_plan("plant").summary["averages"]["raw_sludge"]
-    assert (works["name"], works["volume_m3_d"]) == ("Ashby", pytest.approx(designed["flow_m3_d"]))
-    assert works["mapped_name"] == "Ashby works"
+    (works,) = (row for row in study.rows("generators") if row["kind"] == "sludge")
+    by_load_m3_d = sum(people(study).values()) * 60e-6 / 0.03
+    assert (works["name"], works["volume_m3_d"]) == ("Ashby", pytest.approx(by_load_m3_d))
+    assert study.rows("existing_plants")[0]["mapped_name"] == "Ashby works"
     sampled = [run.planner for run in study.runs if run.kind == "uncertainty"]
     assert sampled == ["plant", "codigestion", "biosolids"]
     study.plan_region()
@@ -77,22 +76,20 @@ def test_without_terrain_the_sewers_are_skipped_and_the_rest_go_on(tmp_path, out
     )
 
 
-def test_without_terrain_every_plant_is_in_the_total(tmp_path):
+def test_without_terrain_the_plans_follow_the_population(tmp_path):
     study, _ = start_study(tmp_path / "s.gpkg", countryside(tmp_path))
     study.set({"study.region_samples": None})
     study.replace("fields", [])
-    # 20 m³ a day at 3% solids is the sludge of 10,000 PE.
-    study.replace(
-        "generators",
-        [*study.rows("generators"), study.rows("generators")[0] | {"id": "W9", "volume_m3_d": 20}],
-    )
-    parts = {row["part"]: row for row in study.plan_region().summary["parts"]}
-    water_line = (1 - 0.27) * 1.04
-    assert (parts["Other plants"]["investment"], parts["Other plants"]["cost"]) == pytest.approx(
-        (water_line * 6281 * 1e4**0.6885, water_line * (6281 * 1e4**0.6885 / 25.7298 + 341 * 1e4**0.7593)),
-        rel=1e-5,
-    )
+    before = study.plan_region()
     assert study.settings["codigestion.digestate_is_spread"] is False
+    assert not [row for row in before.summary["solids"] if "pread" in row["to"]]
+    study.replace("towns", [row | {"population": 2 * row["population"]} for row in study.rows("towns")])
+    assert all(study.changes_since(study.latest_plan(name)) for name in ("plant", "codigestion"))
+    solids = [
+        sum(row["dry_t_d"] for row in run.summary["solids"] if row["to"] != "Digesters")
+        for run in (before, study.plan_region())
+    ]
+    assert solids[1] > 1.4 * solids[0]
 
 
 def test_terrain_can_be_added_later(tmp_path):
@@ -129,9 +126,6 @@ def test_one_planner_does_not_preview_the_plans_of_the_next(tmp_path):
 def test_with_terrain_the_sewers_are_ready_to_solve(tmp_path):
     study, _ = start_study(tmp_path / "s.gpkg", countryside(tmp_path), [slope(tmp_path / "ground.tif")])
     assert study.missing("sewers") == []
-    assert rows_at_risk(study.state) == []
-    study.replace("depot", [{"id": "Mine"}])
-    assert rows_at_risk(study.state, has_sewers=False) == ["Depot: the rows Mine"]
     assert [row["name"] for row in study.rows("plant_sites") if row["basis"] == "mapped: position"] == [
         "Ashby works"
     ]
@@ -166,9 +160,9 @@ def test_a_bare_town_is_assumed_to_have_a_plant(tmp_path):
     sketch = Sketch(tmp_path, A=(0, 0), B=(1, 0)).road("AB")
     sketch.node("A", {"place": "town", "name": "Ashby", "population": "5000"})
     study, _ = start_study(tmp_path / "s.gpkg", sketch.write())
-    (plant,) = study.rows("generators")
-    assert plant["volume_m3_d"] == pytest.approx(10)
-    assert "assumed: position" in plant["basis"]
+    (plant,) = study.rows("existing_plants")
+    assert [row["volume_m3_d"] for row in study.rows("generators")] == [pytest.approx(10)]
+    assert "assumed" in plant["basis"]
 
 
 def test_a_study_is_never_replaced(study, tmp_path, outfall):

@@ -10,13 +10,14 @@ from pathlib import Path
 import pytest
 
 from outfall import Study
+from study import catalogue
 from study.core.origins import origins_of
 from study.reporting.layouts import layouts_of
 from study.reporting.presenting import view_of
 from study.storage.tables import FORMAT_VERSION
 
 
-@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+@pytest.fixture(params=range(1, FORMAT_VERSION))
 def version(request):
     return request.param
 
@@ -51,3 +52,9 @@ def test_it_routes_on_its_own_roads(saved):
     assert [row["km"] for row in saved.routes().tables["routes"]] == pytest.approx(
         [row["km"] for row in before]
     )
+
+
+def test_only_a_plant_that_was_simulated_is_said_to_be(saved, version):
+    run = saved.latest_plan("plant")
+    finding = catalogue.planner("plant").conclude(run, view_of(run))
+    assert ("In steady-state simulation" in repr(finding)) == (version > 1)

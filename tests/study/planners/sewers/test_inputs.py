@@ -43,7 +43,6 @@ def work(kind, start, end=None, **more):
         ),
         ("tributaries", [{"id": "I", "river_km": 3}], "no flow_m3_s for I"),
         ("existing_works", [work("plant", "A", capacity_pe=9)], "A, which is not a plant site"),
-        ("existing_works", [work("sewer", "Q", "P")], "does not run downhill"),
         (
             "existing_works",
             [work("sewer", "A", "P"), work("rising main", "P", "A")],
@@ -231,3 +230,10 @@ def test_a_time_limit_still_gives_a_plan_and_an_early_cancel_none(brook):
 def test_a_negative_seed_is_refused(outfall, brook, command):
     reply = outfall(*(brook.path if word == "STUDY" else word for word in command.split()), "--seed", -1)
     assert (reply.code, reply.err) == (2, "Error: The seed must be at least 0, not -1.\n")
+
+
+def test_an_existing_sewer_that_seems_to_run_uphill_is_believed(brook):
+    brook.replace("existing_works", [work("sewer", "Q", "P")])
+    run = brook.solve("sewers")
+    assert run.status != "infeasible"
+    assert sum("do not run downhill" in warning for warning in run.warnings) == 1

@@ -164,7 +164,7 @@ def test_a_river_drawn_uphill_is_refused_until_it_is_reversed(example):
 def test_a_site_outside_the_raster_is_named(example):
     valley = example("valley")
     move_site(valley, "plant_sites", 2, 3.5, 46.3)
-    with pytest.raises(InputError, match="no level for T3"):
+    with pytest.raises(InputError, match="no elevation_m for T3, and the terrain does not reach"):
         valley.solve("sewers")
     add_row(valley, "towns", {"id": "Far", "population": 5, "lon": 5.0, "lat": 46.3})
     with pytest.raises(InputError, match="no level for Far"):

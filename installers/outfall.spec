@@ -13,8 +13,9 @@ modules = [
     for package in PACKAGES
     for path in (ROOT / package).rglob("*.py")
 ]
-for library in ("loky", "osmium", "pyogrio", "pyscipopt", "rasterio"):
-    modules += collect_submodules(library, filter=lambda name: not {"tests", "rio"} & set(name.split(".")))
+UNUSED = {"tests", "rio", "plotting"}
+for library in ("loky", "osmium", "pyogrio", "pyscipopt", "pyvrp", "rasterio"):
+    modules += collect_submodules(library, filter=lambda name: not UNUSED & set(name.split(".")))
 
 files = [
     (str(path), str(path.parent.relative_to(ROOT)))

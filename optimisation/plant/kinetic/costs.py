@@ -7,6 +7,7 @@ import numpy as np
 
 from optimisation.arrays import Floats, Mask
 from optimisation.plant.chemistry import KG_PER_LOAD
+from optimisation.plant.kinetic import quaternary
 from optimisation.plant.kinetic.capital import EUROS_OF, Asset, Duties, assets_of
 from optimisation.plant.kinetic.problem import KineticDesign, KineticProblem
 from optimisation.plant.kinetic.running import Operated
@@ -76,6 +77,13 @@ def costs_of(problem: KineticProblem, design: KineticDesign, operated: Operated,
     else:
         contracted = 0 * contracted
 
+    load_pe, supplies = sewage.population_equivalent, {}
+    if problem.is_quaternary:
+        stage = prices.per_euro_of_2023 * quaternary.investment(load_pe)
+        assets["quaternary"] = Asset(stage, quaternary.MACHINE_SHARE)
+        supplies["quaternary_supplies"] = prices.per_euro_of_2023 * quaternary.supplies_per_year(load_pe)
+        kwh_d["ozone"] = quaternary.KWH_PER_M3 * operated.m3_d(at.EFFLUENT)
+
     upkeep = {name: asset.upkeep(prices) for name, asset in assets.items()}
     # The engine's upkeep has its own published rates.
     engine_prices = EUROS_OF[2015] * prices.per_euro_of_2023
@@ -84,7 +92,8 @@ def costs_of(problem: KineticProblem, design: KineticDesign, operated: Operated,
     fixed = {f"{name}_capital": asset.repayment(prices) for name, asset in assets.items()} | {
         "upkeep": sum(amount for name, amount in upkeep.items() if name not in _SLUDGE_LINE),
         "sludge_upkeep": sum(upkeep[name] for name in _SLUDGE_LINE),
-        "staff": prices.staff_for_10_000_pe * (sewage.population_equivalent / 10_000) ** _STAFF_EXPONENT,
+        "staff": prices.staff_for_10_000_pe * (load_pe / 10_000) ** _STAFF_EXPONENT,
+        **supplies,
     }
     daily = {use: prices.per_kwh * kwh for use, kwh in kwh_d.items()} | {
         "iron": prices.iron_per_kg * IRON_PER_P * operated.exchanges["precipitated_p"] / 1000,

@@ -126,6 +126,8 @@ class KineticProblem:
     prices: WorksPrices
     energy: Energy
     trains: tuple[Train, ...]
+    is_quaternary: bool = False
+    """Whether an ozone stage follows. It is priced, and changes nothing that is simulated."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from study.core.planner import lazy
 from study.core.schema import ID, Field, Layer
 from study.planners.register.layers import PERMIT
+from study.planners.register.levels import QUATERNARY
 
 MEASURE_NAMES = {
     "cod": "COD",
@@ -110,6 +111,7 @@ INFLUENT = Layer(
             for name, meaning in COMPONENT_MEANINGS.items()
         ),
         *(replace(each, meaning="The lowest in the layer holds, beside the standard.") for each in PERMIT),
+        Field(QUATERNARY, "Quaternary", "flag", meaning="If any row says so, micropollutants are removed."),
     ),
     with_register=lazy("study.planners.plant.registered:influent_with_register"),
     meaning="The sewage of each period or day: COD, BOD, TSS and ammonia, or the model's components.",

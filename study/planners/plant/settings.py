@@ -3,7 +3,7 @@
 from optimisation.plant.chemistry import DIGESTERS, REACTORS
 from study.core.parallel import WorkerParameters
 from study.core.schema import ASSUMED
-from study.core.settings import Setting, Settings, choice, following, integer, number, percent, text
+from study.core.settings import Setting, Settings, choice, flag, following, integer, number, percent, text
 from study.core.sources import A131, LAWA, published
 from study.core.study_settings import StudySettings
 from study.planners.plant import standards
@@ -93,6 +93,9 @@ class _Flowsheet(Settings, group="Flowsheet"):
     )
     reactor = choice("Reactor", _SOLVER_CHOOSES, "any", ("any", *(each.name for each in REACTORS)))
     digester = choice("Digester", _SOLVER_CHOOSES, "any", ("any", *(each.name for each in DIGESTERS)))
+    quaternary = flag(
+        "Quaternary treatment", "For `kinetic`. Adds an ozone stage, which removes micropollutants.", False
+    )
     thickened_solids = number("Thickened solids", "%", "", 7.0, BSM2, minimum=1, maximum=20)
     thickener_capture = percent("Thickener capture", "Of the solids.", 98.0, BSM2, minimum=50)
     cake_solids = number("Cake solids", "%", "", 28.0, BSM2, minimum=10, maximum=95)

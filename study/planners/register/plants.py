@@ -10,7 +10,7 @@ from study.core.settings import Values
 from study.core.sites import is_same_site, metres_between
 from study.planners.register.drainage import drainage_of
 from study.planners.register.layers import EXISTING_PLANTS, PERMIT
-from study.planners.register.levels import LEVELS
+from study.planners.register.levels import LEVELS, QUATERNARY
 from study.planners.register.sewage import PLANT_COLUMN, LoadParameters, influent_of, mean_flow_m3_d
 
 SAME_ID_REACH_M = 2_000
@@ -56,7 +56,8 @@ class Plant:
 
     def influent(self, settings: Values, given: LoadParameters) -> dict[str, Row]:
         """Return the rows of the influent layer from which it is designed, by id."""
-        about = {PLANT_COLUMN: self.id, **self.limits_mg_l(settings)}
+        about: dict[str, object] = {PLANT_COLUMN: self.id, **self.limits_mg_l(settings)}
+        about |= {QUATERNARY: True} if self.level == QUATERNARY else {}
         return {
             key: {**row, **about} for key, row in influent_of(self.load_pe, self.flow_m3_d, given).items()
         }

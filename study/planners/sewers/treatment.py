@@ -4,7 +4,7 @@ from optimisation.sewers.problem import Treatment
 from optimisation.sewers.river import Water
 from study.core.schema import Row
 from study.core.settings import Values
-from study.planners.register.levels import LEVELS
+from study.planners.register.levels import LEVELS, QUATERNARY
 from study.planners.register.plants import highest, level_of_permit
 from study.planners.sewers.settings import SewerSettings
 from study.planners.sewers.treatment_settings import EffluentSettings
@@ -21,7 +21,9 @@ def treatments_at(site: Row, values: Values, plant: Row | None = None) -> tuple[
     own = [site[column.name] for column in EffluentSettings.fields()]
     own[1] = own[1] and own[1] * settings.bod_ultimate_ratio
     treatments: list[Treatment] = []
-    for level in LEVELS[LEVELS.index(lowest) :] if asked == "any" else (lowest,):
+    # The river model has no micropollutants, so quaternary treatment is never worth choosing freely.
+    higher = LEVELS[LEVELS.index(lowest) + 1 : LEVELS.index(QUATERNARY)] if asked == "any" else ()
+    for level in (lowest, *higher):
         treatment = treatment_of(level, settings)
         water = treatment.effluent
         if treatments:
@@ -42,6 +44,7 @@ def treatments_at(site: Row, values: Values, plant: Row | None = None) -> tuple[
 
 
 def treatment_of(level: str, settings: SewerSettings) -> Treatment:
+    """Return a level's cost factor and effluent. Quaternary treatment has that of nutrient removal."""
     if level == "secondary":
         factor, water = (
             1.0,
@@ -66,7 +69,7 @@ def treatment_of(level: str, settings: SewerSettings) -> Treatment:
         )
     else:
         factor, water = (
-            settings.nutrient_cost,
+            settings.nutrient_cost + (settings.quaternary_extra_cost if level == QUATERNARY else 0.0),
             Water(
                 oxygen=settings.nutrient_do_mg_l,
                 bod=settings.nutrient_bod_mg_l,

@@ -25,7 +25,7 @@ def _cost_factor(level: str, default: float) -> Setting[float]:
 class TreatmentSettings(Settings, group="Treatment levels"):
     level = choice(
         "Level of treatment",
-        "At sites that state none. `any` lets the planner choose.",
+        "At sites that state none. `any` lets the planner choose, up to nutrient removal.",
         "any",
         ("any", *LEVELS),
         formerly="secondary",
@@ -43,4 +43,13 @@ class TreatmentSettings(Settings, group="Treatment levels"):
     nutrient_nitrate_mg_l = concentration("Nitrate", 8.0, of="Nutrient removal")
     nutrient_phosphorus_mg_l = concentration(
         "Phosphorus", 0.7, "the limit of 2024/3019, as reported", of="Nutrient removal"
+    )
+    quaternary_extra_cost = number(
+        "Quaternary: extra cost",
+        "",
+        "Added to the cost factor of nutrient removal, whose effluent it has.",
+        0.18,
+        "Herbst et al. 2016, as cited, over a secondary plant of 50,000 PE",
+        minimum=0.01,
+        maximum=100,
     )

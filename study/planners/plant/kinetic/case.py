@@ -22,6 +22,7 @@ from study.planners.plant.layers import INFLUENT
 from study.planners.plant.problem import energy_of, limits_of, separators_of, with_permit
 from study.planners.plant.settings import PlantSettings
 from study.planners.plant.works_settings import BLANK_DIGESTER_EUROS
+from study.planners.register.levels import QUATERNARY
 
 
 class Period(NamedTuple):
@@ -90,6 +91,7 @@ def build_kinetic_case(job: Job) -> KineticCase:
         prices=_prices(settings),
         energy=energy_of(settings, nitrate_recycle_ratio=0.0),
         trains=_trains(settings, sewage),
+        is_quaternary=settings.quaternary or any(row[QUATERNARY] for row in job.inputs.rows(INFLUENT)),
     )
     return KineticCase(whole, influent.ids, tuple(periods), reduction.stand_ins.tolist())
 

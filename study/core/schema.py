@@ -59,6 +59,8 @@ class Field:
     choices: tuple[str, ...] = ()
     choice_table: Callable[[], Rows] | None = None
     """A row about each choice, in the same order and keyed by heading, for the template to list."""
+    recognise: Callable[[str], str | None] | None = None
+    """Returns the choice that an everyday name stands for, or None."""
     required: bool = False
     """A row is refused without it. What only a solve needs is checked by the planner instead."""
     optional: bool = False
@@ -115,6 +117,8 @@ class Field:
         for choice in self.choices:
             if choice.lower() == text.lower():
                 return choice
+        if self.recognise and (meant := self.recognise(text)):
+            return meant
         if len(self.choices) <= _FEW_CHOICES:
             raise ValueError(f"must be {join_words(self.choices, 'or')}, not '{text}'")
         nearest = join_words(nearest_names(text, self.choices), "and")
@@ -203,6 +207,8 @@ class Layer:
     """For a layer of lines: a row may do without one."""
     row_faults: Callable[[Row], Iterable[str]] | None = None
     """A phrase for each way in which a row's cells, each valid alone, contradict each other."""
+    tidy: Callable[[Row], Row] | None = None
+    """Moves values that people enter in a neighbouring column to their own, before a row is parsed."""
     fill: Callable[[Row], Mapping[str, Filled]] | None = None
     """What a valid row's blank cells are taken to be, by column, for the table to show."""
     follow_shape: tuple[str, ...] = ()
@@ -236,6 +242,7 @@ class Layer:
 
         Columns that the layer does not declare are the user's own, and pass unchanged.
         """
+        row = self.tidy(row) if self.tidy else row
         parsed, faults = dict(row), []
         for column in self.columns:
             try:

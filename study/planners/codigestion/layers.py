@@ -7,7 +7,7 @@ from functools import partial
 from study.core.planner import lazy
 from study.core.schema import ID, LAT, LON, NAME, Field, Layer, Row
 from study.planners.codigestion.analysis import OWN, contradictions, shown_in_blanks
-from study.planners.codigestion.library import library_table, waste_types
+from study.planners.codigestion.library import library_table, waste_named, waste_types
 from study.planners.codigestion.settings import DIGESTER_OVERRIDES
 from study.planners.haulage.layers import FROM, TO
 
@@ -25,7 +25,7 @@ VOLUME = Field(
     unit="m³/d",
     meaning="The most that it can send, to all digesters together.",
     minimum=0,
-    aliases=("volume", "flow", "vw", "v", "caudal"),
+    aliases=("volume", "flow", "vw", "v", "caudal", "quantity", "amount", "menge"),
 )
 COD = Field(
     "cod_mg_l",
@@ -72,7 +72,8 @@ WASTE_TYPE = Field(
     meaning="From the library of wastes, which fills in the figures that are blank.",
     choices=tuple(waste_types()),
     choice_table=library_table,
-    aliases=("feedstock", "substrate"),
+    recognise=waste_named,
+    aliases=("feedstock", "substrate", "waste", "material"),
 )
 
 
@@ -130,6 +131,16 @@ FLOW = Field("m3_d", "Volume", unit="m³/d")
 _PLANT_SLUDGE = "study.planners.codigestion.plant_sludge"
 _BLANK = "Blank takes the setting."
 
+
+def _with_waste_type_from_kind(row: Row) -> Row:
+    """Read a waste's name under the heading "Type" or "Kind" as its waste type."""
+    written = str(row.get("kind") or "").strip()
+    if written.lower() in ("", *KIND.choices) or row.get("waste_type"):
+        return row
+    meant = waste_named(written)
+    return {**row, "kind": meant and waste_types()[meant].kind, "waste_type": written}
+
+
 GENERATORS = Layer(
     "generators",
     "Generators",
@@ -180,6 +191,7 @@ GENERATORS = Layer(
     meaning="Treatment plants with undigested sludge, and industries with organic waste.",
     colour="#0072b2",
     row_faults=contradictions,
+    tidy=_with_waste_type_from_kind,
     fill=shown_in_blanks,
     with_register=lazy(f"{_PLANT_SLUDGE}:generators_with_register"),
 )

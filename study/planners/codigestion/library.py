@@ -5,10 +5,17 @@ from dataclasses import dataclass
 from functools import cache
 
 from resources import read_table
+from study.core.names import words_of
 from study.core.schema import Filled, Rows
 
 GENERIC_TYPES = ("sludge", "industrial")
 """They stand for a waste of which only the kind is known, so they give its proportions and no strength."""
+CARGOES = LIQUID_SLUDGE, CAKE, FOOD_WASTE, BY_PRODUCTS = (
+    "liquid sludge",
+    "cake",
+    "food waste",
+    "animal by-products",
+)
 METHANE_NM3_PER_KG_COD = 0.35
 _COD_OF_PROTEIN, _COD_OF_FAT, _COD_OF_CARBOHYDRATE = 1.53, 2.87, 1.185
 _PROTEIN_PER_NITROGEN = 6.25
@@ -33,6 +40,10 @@ class WasteType:
     """Of the nitrogen."""
     fat_share: float
     """Of the COD that is not protein."""
+    gate_fee_per_t: float | None
+    """Negative if it is normally sold. None if it pays the study's gate fee."""
+    cargo: str
+    keeps_days: int | None
 
     @property
     def vs_percent(self) -> float:
@@ -43,6 +54,27 @@ class WasteType:
 def waste_types() -> Mapping[str, WasteType]:
     sources = {row["key"]: row["source"] for row in read_table("feedstocks/sources.csv")}
     return {row["name"]: _waste_type(row, sources) for row in read_table("feedstocks/wastes.csv")}
+
+
+def waste_named(text: str) -> str | None:
+    """Return the waste type that an everyday name stands for. Case, accents and plurals do not matter."""
+    return _types_by_name().get(_as_compared(text))
+
+
+@cache
+def _types_by_name() -> Mapping[str, str]:
+    others = {
+        other: row["waste_type"]
+        for row in read_table("feedstocks/names.csv")
+        for other in row["other_names"].split(", ")
+    }
+    return {
+        _as_compared(name): meant for name, meant in (others | {each: each for each in waste_types()}).items()
+    }
+
+
+def _as_compared(name: str) -> str:
+    return "".join(word.removesuffix("s") for word in words_of(name) if word != "and")
 
 
 def library_table() -> Rows:
@@ -110,4 +142,7 @@ def _waste_type(row: Mapping[str, str], sources: Mapping[str, str]) -> WasteType
         toxicity_mg_l=Filled(_TOXICITY_MG_L[row["kind"]], "assumed"),
         ammonia_share=ammonia_share,
         fat_share=fat_cod / (fat_cod + carbohydrate_cod),
+        gate_fee_per_t=float(row["gate_fee"]) if row["gate_fee"] else None,
+        cargo=row["cargo"],
+        keeps_days=int(row["keeps_days"]) if row["keeps_days"] else None,
     )

@@ -2,7 +2,9 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from outfall import InputError
-from study.planners.codigestion.library import waste_types
+from resources import read_table
+from study.planners.codigestion.layers import GENERATORS
+from study.planners.codigestion.library import waste_named, waste_types
 
 
 def filled(run, site="C1"):
@@ -70,10 +72,10 @@ def test_a_laboratory_s_sheet_imports(study, tmp_path):
     ("figures", "cause"),
     [
         (
-            {"waste_type": "whey"},
-            "'whey' is not known. The nearest are acid whey, cheese whey, concentrated whey",
+            {"waste_type": "goat whey"},
+            "'goat whey' is not known. The nearest are acid whey, .*cheese whey",
         ),
-        ({"waste_type": "glycerine"}, "The nearest are glycerol"),
+        ({"waste_type": "glycrol"}, "The nearest are glycerol"),
         (
             {"solids_percent": 5, "vs_percent": 80},
             r"vs_percent \(80\) is above solids_percent \(5\).*vs_percent_of_ts",
@@ -108,3 +110,36 @@ def test_leaked_methane_counts_in_the_emissions(plant):
     run = plant({"waste_type": "food waste"}).solve("codigestion")
     methane_t = run.summary["balances"][0]["cod_to_methane_kg_d"] / 4 * 365 / 1000
     assert run.summary["totals"]["co2e_leakage_t_per_year"] == pytest.approx(0.05 * 28 * methane_t, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("Sewage sludge", "mixed sludge"),
+        ("whey", "cheese whey"),
+        ("Grease traps", "grease trap contents"),
+        ("Fats, oils & grease", "grease trap contents"),
+        ("KLARSCHLAMM", "mixed sludge"),
+        ("acid whey", "acid whey"),
+        ("paint sludge", None),
+        ("engine oil", None),
+    ],
+)
+def test_everyday_names_are_recognised_and_others_are_not_guessed(written, meant):
+    assert waste_named(written) == meant
+
+
+def test_every_listed_name_leads_to_its_own_waste():
+    for row in read_table("feedstocks/names.csv"):
+        assert {waste_named(name) for name in row["other_names"].split(", ")} == {row["waste_type"]}
+    assert all(waste_named(name) == name for name in waste_types())
+
+
+def test_a_waste_named_under_kind_is_its_waste_type():
+    def parsed(**cells):
+        row, faults = GENERATORS.parse_row({"id": "A", **cells})
+        return faults or (row["kind"], row["waste_type"])
+
+    assert parsed(kind="whey") == ("industrial", "cheese whey")
+    assert parsed(kind="Sludge") == ("sludge", None)
+    assert parsed(kind="paint sludge")[0].startswith("waste_type 'paint sludge' is not known. The nearest")

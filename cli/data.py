@@ -40,12 +40,18 @@ def import_layer(
     daily_means: Annotated[
         bool, typer.Option("--daily-means", help="Average a log by day, weighted by flow.")
     ] = False,
+    mode: Annotated[
+        str | None, option("replace|append|update", "What becomes of the rows that the layer has.")
+    ] = None,
+    value: Annotated[
+        list[str] | None, option("NAME:WORD=CHOICE", "Read a word of the file as this choice of a column.")
+    ] = None,
     clip: Annotated[
         str | None, option("W,S,E,N|sites", "For roads: keep only this box in degrees, or around the sites.")
     ] = None,
     margin: Annotated[float | None, option("KM", "With --clip sites: how far around, if not 15.")] = None,
 ) -> None:
-    """Replace a layer with a file. The layer `roads` takes an OSM file or a layer of lines."""
+    """Replace, extend or update a layer from a file. The layer `roads` takes an OSM file or lines."""
     from study.core.extent import MARGIN_KM, around_sites, parse_bounds
     from study.core.state import ROADS
     from study.importing.choices import ImportChoices
@@ -55,14 +61,17 @@ def import_layer(
         raise InputError("--margin applies only with --clip sites.")
     if clip and layer != ROADS:
         raise InputError("--clip applies only to the roads layer.")
+    if mode not in (None, "replace") and layer == ROADS:
+        raise InputError("The roads can only be replaced.")
     # The importer checks the words itself, and says which it takes.
-    words: dict[str, Any] = {"decimal": decimal, "date_order": date_order, "axes": axes}
+    words: dict[str, Any] = {"decimal": decimal, "date_order": date_order, "axes": axes, "mode": mode}
     choices = ImportChoices(
         crs=crs,
         encoding=encoding,
         sheet=sheet,
         columns=parse_pairs(column),
         units=parse_pairs(unit),
+        values=_parse_values(value),
         skip_rejected=skip_rejected,
         daily_means=daily_means,
         **words,
@@ -77,7 +86,22 @@ def import_layer(
         output.tell(f"Imported {document.state.assets[ROADS].facts['road_km']:,.0f} km of roads.")
         return
     output.tell_notes(document.import_file(layer, file, choices))
-    output.tell(f"Imported {len(document.state.rows(layer)):,} rows into {layer}.")
+    count = len(document.state.rows(layer))
+    is_replaced = mode in (None, "replace")
+    output.tell(
+        f"Imported {count:,} rows into {layer}." if is_replaced else f"{layer} now has {count:,} rows."
+    )
+
+
+def _parse_values(pairs: list[str] | None) -> dict[str, dict[str, str]]:
+    values: dict[str, dict[str, str]] = {}
+    for pair in pairs or ():
+        name, _, rest = pair.partition(":")
+        word, equals, choice = rest.rpartition("=")
+        if not (word and equals):
+            raise InputError(f"--value takes NAME:WORD=CHOICE, such as kind:pumped=sewer, not '{pair}'.")
+        values.setdefault(name.strip(), {})[word] = choice.strip()
+    return values
 
 
 def show(study: StudyPath, layer: LayerName, as_json: AsJson = False) -> None:

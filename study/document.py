@@ -59,6 +59,8 @@ class Study:
             raise InputError(f"{path.name} is the study itself. Choose another name.")
         return path
 
+    other_than_itself = check_not_study_path  # Scripts that were written for the first release use it.
+
     @property
     def state(self) -> State:
         return self.journal.state
@@ -116,25 +118,22 @@ class Study:
     def import_file(
         self, layer: str, source: AnyPath | Pasted, choices: ImportChoices | None = None
     ) -> list[str]:
-        """Replace a layer with a file's rows, and return notes on how it was read."""
-        from study.importing.preview import preview
+        """Replace a layer with a file's rows, or append or update them. Return notes on how it was read."""
+        from study.importing.preview import preview_in_study
 
         declared = catalogue.layer(layer)
         source = source if isinstance(source, Pasted) else Path(source)
-        found = preview(
-            source, declared, choices or ImportChoices(), extent_of(self.state, leaving_out=layer)
-        )
-        self.put_imported(Table(declared, declared.checked(found.accepted())))
+        found = preview_in_study(self.state, source, declared, choices or ImportChoices())
+        self.put_imported(Table(declared, declared.checked(found.accepted())), found.mode)
         return [*found.notes, *(f"Skipped {line}." for line in found.rejected)]
 
-    def put_imported(self, table: Table) -> None:
-        """Store an imported table. Its rows are the user's own, even where they equal the example's."""
+    def put_imported(self, table: Table, mode: str = "replace") -> None:
+        """Store an imported table. Rows that replace the example's are the user's own, even if equal."""
         name = table.layer.name
+        lapsed = [stand_in_key(name, "example")] * (mode == "replace")
         self.journal.change(
             f"import {table.layer.title.lower()}",
-            lambda state: state.updated(tables={name: table}).without(
-                "records", stand_in_key(name, "example")
-            ),
+            lambda state: state.updated(tables={name: table}).without("records", *lapsed),
         )
 
     def import_roads(

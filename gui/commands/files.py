@@ -155,20 +155,25 @@ class Files(CommandGroup):
         from gui.dialogs.importing import ImportDialog
 
         dialog = ImportDialog(self.widget, self.session, source, layer)
-        dialog.accepted.connect(lambda: self._store(Table(dialog.layer, dialog.rows)))
+        dialog.accepted.connect(
+            lambda: self._store(Table(dialog.layer, dialog.rows), dialog.choices.mode or "replace")
+        )
         dialog.open()
 
-    def _store(self, table: Table) -> None:
+    def _store(self, table: Table, mode: str) -> None:
         name = table.layer.title.lower()
 
         def save(_: object) -> None:
-            self.study.put_imported(table)
+            self.study.put_imported(table, mode)
             self.study.missing(self.session.planner.name)  # Checks the rows here, not on the window's thread.
 
         def show(_: object) -> None:
             self.session.show_run(None)
             self.session.choose_layer(table.layer.name)
-            self.announce(f"Imported {len(table.rows):,} rows into {name}.")
+            count = f"{len(table.rows):,} rows"
+            self.announce(
+                f"Imported {count} into {name}." if mode == "replace" else f"The layer now has {count}."
+            )
 
         if not self.tasks.busy:
             self.tasks.start("Import", save, show)

@@ -39,16 +39,21 @@ from gui.widgets import (
 )
 from study import catalogue
 from study.core.errors import InputError
-from study.core.extent import extent_of
-from study.core.schema import Layer, Rows
+from study.core.schema import Layer, Rows, nearest_names
 from study.core.units import convertible_units
 from study.core.views import Sheet
 from study.importing.choices import ImportChoices, Pasted, Question
-from study.importing.preview import Preview, preview
+from study.importing.preview import Preview, preview_in_study
 from study.reporting.scene import preview_scene
 from study.reporting.wording import in_labels
 
 _OWN, _LEFT_OUT = "*", ""
+_MODES = {
+    "replace": "Replace its rows",
+    "append": "Add to its rows",
+    "update": "Update its rows, by id or name",
+}
+_MOST_WORDS_TO_MAP = 40
 
 
 class ImportDialog(Dialog):
@@ -74,6 +79,8 @@ class ImportDialog(Dialog):
         fill_combo(self._target, layers, self.layer.name)
         self._target.setEnabled(isinstance(layer, str))
         self._target.activated.connect(self._retarget)
+        self._mode = narrow_combo("Mode")
+        self._mode.activated.connect(lambda: self._choose(mode=self._mode.currentData()))
         self._side, self._model, self._table, self._map = Scroller(), SheetModel(), QTableView(), _SmallMap()
         self._side.setFixedWidth(440)
         self._table.setModel(self._model)
@@ -84,7 +91,7 @@ class ImportDialog(Dialog):
         self._remarks.setMaximumHeight(110)
         self._verdict, self._skip = label(), named("Skip", QCheckBox("Leave out the rejected rows"))
         self._skip.clicked.connect(lambda checked: self._choose(skip_rejected=checked))
-        left = column(row(label("Import into", wrap=False), self._target), self._side)
+        left = column(row(label("Import into", wrap=False), self._target, self._mode), self._side)
         right = column(self._table, self._map, self._remarks)
         self.setLayout(
             column(row(left, right, spacing=12), row(self._verdict, self._skip, self.buttons), margin=12)
@@ -103,12 +110,15 @@ class ImportDialog(Dialog):
 
     def _retarget(self) -> None:
         self.layer = catalogue.layer(self._target.currentData())
-        self._choose(columns={}, units={}, daily_means=False)
+        self._choose(columns={}, units={}, values={}, daily_means=False, mode=None)
 
     def _choose(self, **answers: Any) -> None:
         self._choices = replace(self._choices, **answers)
-        near = extent_of(self._session.study.state, leaving_out=self.layer.name)
-        self._reading = self._worker.submit(preview, self._source, self.layer, self._choices, near)
+        state = self._session.study.state
+        self._reading = self._worker.submit(preview_in_study, state, self._source, self.layer, self._choices)
+        modes = [(mode, text) for mode, text in _MODES.items() if self.layer.key or mode != "update"]
+        fill_combo(self._mode, modes, self._choices.mode or "replace")
+        self._mode.setVisible(bool(state.rows(self.layer.name)))
         self.confirm.setEnabled(False)
         self._verdict.setText("Reading…")
         self._poll.start()
@@ -139,7 +149,8 @@ class ImportDialog(Dialog):
         self._remarks.setVisible(bool(found.rejected or notes))
         self._skip.setVisible(bool(found.rejected and found.rows and not found.unsafe_to_skip))
         self._skip.setChecked(self._choices.skip_rejected)
-        parts = [part for question in found.questions for part in self._ask(question)]
+        first_of_each_kind = {question.choice: question for question in reversed(found.questions)}
+        parts = [part for question in reversed(first_of_each_kind.values()) for part in self._ask(question)]
         if found.missing:
             parts.append(
                 label(f"No column was found for {', '.join(found.missing)}. Choose one below.", "error")
@@ -157,7 +168,7 @@ class ImportDialog(Dialog):
             sheets = self._combo("Sheet", [(name, name) for name in found.sheets], self._choices.sheet)
             sheets.activated.connect(lambda: self._choose(sheet=sheets.currentData(), columns={}, units={}))
             parts.append(row(label("Sheet", wrap=False), sheets))
-        self._side.fill(*parts, self._column_grid(found))
+        self._side.fill(*parts, *self._word_grid(found), self._column_grid(found))
         try:
             self.rows = found.accepted()
         except InputError:
@@ -167,8 +178,9 @@ class ImportDialog(Dialog):
             self._verdict.setText(f"{len(found.rows):,} rows can be read. {waiting}")
             return
         old = len(self._session.study.state.rows(self.layer.name))
-        replaced = f" They replace the {old:,} in the layer." if old else ""
-        self._verdict.setText(f"{len(self.rows):,} rows are ready.{replaced}")
+        verb = {"replace": "replace", "append": "are added to", "update": "update some of"}[found.mode]
+        effect = f" They {verb} the {old:,} in the layer." if old else ""
+        self._verdict.setText(f"{len(found.rows):,} rows are ready.{effect}")
         self.confirm.setEnabled(True)
 
     def _ask(self, question: Question) -> list[Part]:
@@ -187,6 +199,35 @@ class ImportDialog(Dialog):
         combo = narrow_combo(name)
         fill_combo(combo, entries, chosen)
         return combo
+
+    def _word_grid(self, found: Preview) -> list[Part]:
+        """Let the user say what each unknown word stands for, and change an answer."""
+        mapped = [(name, word) for name, words in self._choices.values.items() for word in words]
+        if not (words := sorted({*mapped, *found.unknown_values[:_MOST_WORDS_TO_MAP]})):
+            return []
+        grid = QGridLayout()
+        for across, (title, stretch) in enumerate((("Unknown word", 4), ("Stands for", 7))):
+            grid.addWidget(label(title, "heading"), 0, across)
+            grid.setColumnStretch(across, stretch)
+        for down, (name, word) in enumerate(words, 1):
+            field = self.layer.column(name)
+            likeliest_first = nearest_names(word, field.choices, len(field.choices))
+            entries = [
+                (_OWN, f"{field.label}: choose…"),
+                *((each, each) for each in likeliest_first),
+                (_LEFT_OUT, "leave blank"),
+            ]
+            combo = self._combo(f"Word {word}", entries, self._choices.values.get(name, {}).get(word, _OWN))
+            combo.activated.connect(
+                lambda _, name=name, word=word, combo=combo: self._map_word(name, word, combo.currentData())
+            )
+            grid.addWidget(label(word[:60]), down, 0)
+            grid.addWidget(combo, down, 1)
+        return [grid]
+
+    def _map_word(self, name: str, word: str, choice: str) -> None:
+        words = {**self._choices.values.get(name, {}), word: choice}
+        self._choose(values={**self._choices.values, name: {w: c for w, c in words.items() if c != _OWN}})
 
     def _column_grid(self, found: Preview) -> QGridLayout:
         grid, fields = QGridLayout(), {field.name: field for field in self.layer.columns}

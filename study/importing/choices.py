@@ -52,6 +52,10 @@ class ImportChoices:
     skip_rejected: bool = False
     daily_means: bool = False
     """Average a log with several samples a day, weighting concentrations by flow."""
+    mode: Literal["replace", "append", "update"] | None = None
+    """What becomes of the layer's rows. None replaces them, but asks before their positions are lost."""
+    values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """By column name: the choice that a word of the file stands for, or "" for a blank."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,8 @@ class Question:
     """Each value with its label. Empty where the answer is free text."""
     flags: str = ""
     """The command-line answer, where a list of the options would not do."""
+    about: str = ""
+    """The column, where each has an answer of its own."""
 
     def how_to_settle(self) -> str:
         flag = "--" + self.choice.replace("_", "-")

@@ -164,9 +164,8 @@ def _are_neutral(words: tuple[str, ...], column: Field) -> bool:
 @functools.lru_cache(maxsize=1024)
 def _spellings(column: Field) -> dict[str, int]:
     """The rank of each header that stands for a column."""
-    synonyms = vocabulary.SYNONYMS.get(column.name, "").split()
-    if "date" in column.aliases:
-        synonyms += vocabulary.SYNONYMS["date"].split()
+    names = (column.name, *(alias for alias in column.aliases if alias in vocabulary.SHARED_BY_ALIAS))
+    synonyms = [word for name in names for word in vocabulary.SYNONYMS.get(name, "").split()]
     ranks = {word: SYNONYM_RANK + place for place, word in enumerate(synonyms)}
     ranks |= {_key(alias): ALIAS_RANK for alias in column.aliases}
     bare = [start for start, unit in _endings(column.name) if column.unit and is_same_unit(unit, column.unit)]

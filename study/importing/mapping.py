@@ -166,7 +166,7 @@ def ask_unit(column: Field, cause: str, reading: Reading) -> None:
     flags = (
         f"--unit {column.name}=UNIT ({join_words(units, 'or', 30)}), or leave it out with --column HEADER="
     )
-    reading.ask(Question("units", cause, options, flags))
+    reading.ask(Question("units", cause, options, flags, column.name))
 
 
 def unit_in_words(unit: str) -> str:
@@ -219,5 +219,5 @@ def _pick(rivals: list[tuple[int, Match]], table: Table, reading: Reading) -> tu
     headers = [table.headers[index] for index, _ in rivals]
     options = tuple(({**reading.choices.columns, header: name}, header) for header in headers)
     flags = " or ".join(f'--column "{header}={name}"' for header in headers[:4])
-    reading.ask(Question("columns", f"{quoted(headers)} could each be {name}.", options, flags))
+    reading.ask(Question("columns", f"{quoted(headers)} could each be {name}.", options, flags, name))
     return rivals[0]

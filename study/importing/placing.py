@@ -18,7 +18,7 @@ from study.importing.table import Reading, Record, Table, name_rows
 
 Coordinates = NDArray[np.float64]
 
-_NEARBY_DEGREES = 3.0
+_NEARBY_DEGREES, _WITHIN_DEGREES = 3.0, 0.1
 _ROUGH_M, _SAMPLES = 15, 20
 
 
@@ -54,6 +54,15 @@ def place_records(
         given = given[:, ::-1]
     crs = _crs(table, reading)
     first = f"row {records[owners[0]].line} is at {given[0, 0]:.10g}, {given[0, 1]:.10g}"
+    if (
+        crs
+        and crs.is_projected
+        and near
+        and _on_earth(given).all()
+        and _degrees_from(near, given) < _WITHIN_DEGREES
+    ):
+        reading.warn(f"The positions are degrees, and lie in the study's area, so {crs.name} was not used.")
+        crs = None
     if _doubt_crs(given, crs, first, reading):
         for record in records:
             record.geometry = None

@@ -1,26 +1,29 @@
 """What an import would give, worked out without touching the study."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from study.core.errors import InputError
-from study.core.extent import Bounds
-from study.core.schema import Layer, Rows, describe_rejected, join_words
+from study.core.extent import Bounds, extent_of
+from study.core.schema import Layer, Row, Rows, describe_rejected, join_words
+from study.core.state import State
+from study.importing.categories import check_mapped_values, read_choices
 from study.importing.choices import Caution, ImportChoices, Pasted, Question
 from study.importing.layout import drop_footer
 from study.importing.logs import can_average, daily_means, join_date_parts
 from study.importing.mapping import Pairing, own_columns, pair_columns, unit_in_words
 from study.importing.matrix import unfold_matrix
+from study.importing.merging import Update, layer_after, offer_update, pair_names_by_content
 from study.importing.numerals import NumberReader
 from study.importing.publishers import recognise
 from study.importing.sources import read_source
 from study.importing.table import Reading, Record, Table, quoted, text_of
 from study.importing.values import make_ids, read_column
 
-_NO_CHOICES = ImportChoices()
+_NO_CHOICES, _NO_STUDY = ImportChoices(), State()
 _POSITION = ("lon", "lat")
 
 
@@ -36,6 +39,9 @@ class Preview:
     """The unit that its header states, by column name."""
     sheets: tuple[str, ...]
     rows: Rows
+    """The file's sound rows. In an update, each is the layer's row with the file's values."""
+    layer_rows: Rows
+    """All that the layer would then hold."""
     rejected: tuple[str, ...]
     missing: tuple[str, ...]
     questions: tuple[Question, ...]
@@ -45,6 +51,9 @@ class Preview:
     offers_daily_means: bool = False
     unsafe_to_skip: str = ""
     """Why the rejected rows cannot simply be left out, if they cannot."""
+    unknown_values: tuple[tuple[str, str], ...] = ()
+    """Each word that is none of a column's choices, after that column's name."""
+    mode: str = "replace"
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -52,33 +61,52 @@ class Preview:
         return tuple(note for note in self.notes if isinstance(note, Caution))
 
     def accepted(self) -> Rows:
-        """Return the rows to store, or raise an error that says what stands in the way."""
-        if self.questions:
-            lines = (f"{self.origin}: {asked.text} {asked.how_to_settle()}" for asked in self.questions)
-            raise InputError("\n".join(lines))
-        if self.missing == ("geometry",):
+        """Return the rows that the layer is to hold, or raise an error that lists all that is in the way."""
+        if problems := list(self._problems()):
+            raise InputError("\n".join(problems))
+        if not self.rows and self.mode == "update":
             raise InputError(
-                f"{self.origin} has no geometry. Use a vector file, or a table with a WKT column."
+                " ".join([f"No row of {self.origin} matches a row of the layer.", *self.cautions])
             )
-        if self.missing and not self.has_header:
-            raise InputError(
+        if not self.rows:
+            raise InputError(f"{self.origin} has no rows.")
+        return self.layer_rows
+
+    def _problems(self) -> Iterator[str]:
+        for asked in self.questions:
+            yield f"{self.origin}: {asked.text} {asked.how_to_settle()}"
+        if any(asked.choice in ("sheet", "encoding") for asked in self.questions):
+            return  # The rows that were read may not be the ones that are meant.
+        if self.missing == ("geometry",):
+            yield f"{self.origin} has no geometry. Use a vector file, or a table with a WKT column."
+        elif self.missing and not self.has_header:
+            yield (
                 f"{self.origin} has no header row. Add one, or map its {len(self.headers)} columns by "
                 "position, with --column NUMBER=NAME for each that is needed."
             )
-        if self.missing:
-            raise InputError(
+        elif self.missing:
+            yield (
                 f"{self.origin} has no column for {join_words(self.missing)}. Its headers are "
                 f"{quoted(self.headers)}; add one, or map one with --column HEADER={self.missing[0]}."
             )
-        if self.rejected and not (self.skip_rejected and self.rows and not self.unsafe_to_skip):
-            advice = "\n" if len(self.rejected) > 1 else " "
-            advice += self.unsafe_to_skip or "Mend the file, or import the other rows with --skip-rejected."
-            if not self.unsafe_to_skip and any("duplicate " in line for line in self.rejected):
-                advice += " Of rows that share a key, that keeps the first alone: it adds nothing up."
-            raise InputError(describe_rejected(self.origin, self.rejected) + (advice if self.rows else ""))
-        if not self.rows:
-            raise InputError(f"{self.origin} has no rows.")
-        return self.rows
+        can_skip = bool(self.rows or self.missing) and not self.unsafe_to_skip
+        if self.rejected and not (self.skip_rejected and can_skip):
+            gap = "\n" if len(self.rejected) > 1 else " "
+            yield gap.join([describe_rejected(self.origin, self.rejected), *self._advice()])
+
+    def _advice(self) -> Iterator[str]:
+        for name, word in self.unknown_values[:1]:
+            yield f'Say what a word stands for with --value "{name}:{word}=CHOICE", once for each word.'
+        if self.rows:
+            yield self.unsafe_to_skip or "Mend the file, or import the other rows with --skip-rejected."
+        if self.rows and not self.unsafe_to_skip and any("duplicate " in line for line in self.rejected):
+            yield "Of rows that share a key, that keeps the first alone: it adds nothing up."
+
+
+def preview_in_study(state: State, source: Path | Pasted, layer: Layer, choices: ImportChoices) -> Preview:
+    """Read a file as rows for a layer of that study."""
+    replaced = "" if choices.mode in ("append", "update") else layer.name
+    return preview(source, layer, choices, extent_of(state, leaving_out=replaced), state)
 
 
 def preview(
@@ -86,18 +114,22 @@ def preview(
     layer: Layer,
     choices: ImportChoices = _NO_CHOICES,
     near: Bounds | None = None,
+    state: State = _NO_STUDY,
 ) -> Preview:
     """Read a file or pasted cells as rows of a layer.
 
-    `near` is the west, south, east and north of what the study already has. An InputError means that the
-    file cannot be read at all, or that a choice is not a valid one.
+    `near` is the west, south, east and north of what the study already has, and `state` is that study.
+    An InputError means that the file cannot be read at all, or that a choice is not a valid one.
     """
-    _check_choices(choices)
-    reading = Reading("The pasted table" if isinstance(source, Pasted) else source.name, layer, choices)
+    origin = "The pasted table" if isinstance(source, Pasted) else source.name
+    reading, is_update = Reading(origin, layer, choices, state), choices.mode == "update"
+    _check_choices(reading)
     table = unfold_matrix(read_source(source, reading), reading)
     recognise(table, reading)
     join_date_parts(table, reading)
     pairing = pair_columns(table, reading)
+    if is_update:
+        pair_names_by_content(table, pairing, reading)
     if not table.has_shapes:
         drop_footer(table, list(pairing.sources.values()), reading)
     numeric = [
@@ -110,12 +142,16 @@ def preview(
         for name in pairing.sources
         if not (layer.shape and name in _POSITION)
     }
-    if layer.key == ("id",) and "id" not in columns and (ids := make_ids(table, pairing, reading)):
+    read_choices(columns, reading)
+    lacks_ids = layer.key == ("id",) and "id" not in columns and not is_update
+    if lacks_ids and (ids := make_ids(table, pairing, reading)):
         columns["id"] = ids
     for name, index in own_columns(table, pairing, reading).items():
         columns[name] = [text_of(cell) or None for cell in table.cells(index)]
-    missing = _missing(table, {*columns, *pairing.sources}, layer)
-    rows, rejected = ((), []) if missing else _rows(table, columns, placed, reading)
+    missing = _missing(table, {*columns, *pairing.sources}, reading)
+    rows, rejected = _rows(table, columns, placed, missing, reading)
+    if choices.mode is None and placed:
+        offer_update(rows, reading)
     is_log = can_average(layer, rows)
     if choices.daily_means and rows:
         rows = daily_means(rows, reading)
@@ -124,6 +160,9 @@ def preview(
             "This log has several samples a day. --daily-means gives flow-weighted daily means."
         )
     _warn_of_gaps(table, pairing, rows, reading)
+    if choices.mode in ("append", "update"):
+        verb = "Updated {:,} of" if is_update else "Added {:,} to"
+        reading.notes.append(f"{verb.format(len(rows))} the layer's {len(reading.present):,} rows.")
     names = {index: name for name, index in pairing.sources.items()}
     return Preview(
         origin=reading.origin,
@@ -132,6 +171,7 @@ def preview(
         units=pairing.stated_units,
         sheets=reading.sheets,
         rows=rows,
+        layer_rows=layer_after(rows, reading),
         rejected=tuple(rejected),
         missing=missing,
         questions=tuple(reading.questions),
@@ -140,6 +180,8 @@ def preview(
         has_header=table.has_header,
         offers_daily_means=is_log,
         unsafe_to_skip=reading.unsafe_to_skip,
+        unknown_values=tuple(reading.unknown_values),
+        mode=choices.mode or "replace",
     )
 
 
@@ -150,12 +192,26 @@ def _warn_of_gaps(table: Table, pairing: Pairing, rows: Rows, reading: Reading) 
     if not table.has_header:
         reading.warn("There is no header row, so the columns are known by their position.")
     unread = [header for index, header in enumerate(table.headers) if pairing.is_free(index)]
-    if rows and unread and reading.layer.has_position and all(row.get("lon", 0) is None for row in rows):
+    if (
+        rows
+        and unread
+        and reading.choices.mode != "update"
+        and reading.layer.has_position
+        and all(row.get("lon", 0) is None for row in rows)
+    ):
         reading.warn(f"No positions were found. If they are among {quoted(unread)}, map them to lon and lat.")
 
 
-def _check_choices(choices: ImportChoices) -> None:
+def _check_choices(reading: Reading) -> None:
+    choices = reading.choices
+    check_mapped_values(reading)
+    if choices.mode == "update" and not (reading.layer.key and reading.present):
+        lack = "rows" if reading.layer.key else "ids to match by"
+        raise InputError(f"The {reading.layer.name} layer has no {lack}, so it cannot be updated.")
+    if choices.mode == "update" and choices.daily_means:
+        raise InputError("Daily means cannot update a layer. Replace it, or append to it.")
     for flag, value, allowed in (
+        ("--mode", choices.mode, ("replace", "append", "update")),
         ("--decimal", choices.decimal, ("point", "comma")),
         ("--date-order", choices.date_order, ("day", "month")),
         ("--axes", choices.axes, ("as-given", "swapped")),
@@ -179,7 +235,12 @@ def _place(
     return place_records(table, pairing, numbers, near, reading)
 
 
-def _missing(table: Table, found: set[str], layer: Layer) -> tuple[str, ...]:
+def _missing(table: Table, found: set[str], reading: Reading) -> tuple[str, ...]:
+    layer = reading.layer
+    if reading.choices.mode == "update":
+        needed = [*(() if "name" in found and layer.key == ("id",) else layer.key)]
+        needed += _POSITION if found & set(_POSITION) and not table.has_shapes else ()
+        return tuple(name for name in needed if name not in found)
     needed = [column.name for column in layer.columns if column.required]
     if table.has_shapes and layer.shape:
         found = found | {"geometry", *_POSITION}
@@ -193,27 +254,46 @@ def _missing(table: Table, found: set[str], layer: Layer) -> tuple[str, ...]:
 
 
 def _rows(
-    table: Table, columns: dict[str, list[Any]], placed: bool, reading: Reading
+    table: Table, columns: dict[str, list[Any]], placed: bool, missing: tuple[str, ...], reading: Reading
 ) -> tuple[Rows, list[str]]:
-    layer = reading.layer
-    if layer.shape and not placed:
-        # Until the coordinate system is known, a row is not at fault for having no position.
-        layer = replace(layer, columns=tuple(c for c in layer.columns if c.name not in _POSITION))
-    shapes = _fitted_shapes(table.records, reading) if placed else [[{}]] * len(table.records)
-    rows, lines, rejected = [], [], []
+    """Return the sound rows, and a line for each other one. With a column missing, no row is sound."""
+    layer, mode = reading.layer, reading.choices.mode
+    if missing or (layer.shape and not placed):
+        # A row is not at fault for what the whole file lacks, such as a coordinate system.
+        known = tuple(column for column in layer.columns if column.name not in (*missing, *_POSITION))
+        layer = replace(layer, columns=known, row_faults=None)
+    has_shapes = placed and "geometry" not in missing
+    shapes = _fitted_shapes(table.records, reading) if has_shapes else [[{}]] * len(table.records)
+    update = Update(reading) if mode == "update" and not missing else None
+    taken = {layer.key_of(row) for row in reading.present} if mode == "append" and layer.key else set()
+    rows, lines, rejected = list[Row](), list[int](), list[str]()
+
+    def reject(row: Row, line: int, faults: list[str]) -> None:
+        key = layer.key_of(row) if layer.key and all(map(row.get, layer.key)) else row.get("name")
+        rejected.append(f"row {line}{f' ({key})' if key else ''}: {'; '.join(faults)}")
+
     for place, (record, parts) in enumerate(zip(table.records, shapes, strict=True)):
-        row = {name: values[place] for name, values in columns.items()}
+        cells = {name: values[place] for name, values in columns.items()}
         if record.faults:
-            others = [fault for fault in layer.parse_row(row)[1] if not fault.startswith(("lon ", "lat "))]
-            key = f" ({layer.key_of(row)})" if layer.key and all(map(row.get, layer.key)) else ""
-            rejected.append(f"row {record.line}{key}: {'; '.join(record.faults + others)}")
+            others = [] if update else replace(layer, row_faults=None).parse_row(cells)[1]
+            reject(
+                cells, record.line, record.faults + [o for o in others if not o.startswith(("lon ", "lat "))]
+            )
             continue
         for number, part in enumerate(parts, 1):
-            part_id = {"id": f"{row['id']}-{number}"} if len(parts) > 1 and row.get("id") else {}
-            rows.append(row | part | part_id)
-            lines.append(record.line)
+            row = cells | part | ({"id": f"{cells['id']}-{number}"} if parts[1:] and cells.get("id") else {})
+            merged, fault = update.merged(row, record.line) if update else (row, "")
+            if fault or layer.key_of(row) in taken:
+                reject(row, record.line, [fault or "the layer has it already; --mode update changes it"])
+            elif merged is not None:
+                rows.append(merged)
+                lines.append(record.line)
+    if update:
+        update.report()
     sound, refused = layer.parse_rows(rows, lines)
-    return sound, sorted(rejected + refused, key=lambda line: int(re.findall(r"\d+", line)[0]))
+    return () if missing else sound, sorted(
+        rejected + refused, key=lambda line: int(re.findall(r"\d+", line)[0])
+    )
 
 
 def _fitted_shapes(records: list[Record], reading: Reading) -> list[list[dict[str, Any]]]:

@@ -25,7 +25,7 @@ class ShapeFitter:
         geometry = record.geometry
         if geometry is None or geometry.is_empty:
             is_needed = self._shape in ("line", "polygon") and not self._reading.layer.shape_is_optional
-            if is_needed and not record.faults:
+            if is_needed and not record.faults and self._reading.choices.mode != "update":
                 record.faults.append("has no shape")
             return [{}]
         if self._shape == "any":

@@ -10,7 +10,8 @@ from typing import Any
 
 from study.core.errors import InputError
 from study.core.names import fold
-from study.core.schema import Layer, join_words
+from study.core.schema import Layer, Rows, join_words
+from study.core.state import State
 from study.importing.choices import Caution, ImportChoices, Question
 
 _INVISIBLE = re.compile(
@@ -63,6 +64,8 @@ class Reading:
     origin: str
     layer: Layer
     choices: ImportChoices
+    state: State = field(default_factory=State)
+    """The study that the rows are for."""
     sheets: tuple[str, ...] = ()
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
@@ -70,13 +73,20 @@ class Reading:
     """Titles and footnotes, which may state units."""
     unsafe_to_skip: str = ""
     """Why the other rows would be wrong without the rejected ones."""
+    unknown_values: list[tuple[str, str]] = field(default_factory=list)
+    """Each word that is none of a column's choices, after that column's name."""
+
+    @property
+    def present(self) -> Rows:
+        """The rows that the layer has before the import."""
+        return self.state.rows(self.layer.name)
 
     def warn(self, text: str) -> None:
         self.notes.append(Caution(text))
 
     def ask(self, question: Question) -> None:
-        """Keep one question for each choice, since one answer settles them all."""
-        if all(asked.choice != question.choice for asked in self.questions):
+        """Keep one of the questions that a single answer settles."""
+        if all((asked.choice, asked.about) != (question.choice, question.about) for asked in self.questions):
             self.questions.append(question)
 
     def choose_sheet(self, names: Sequence[str], noun: str, likely: Sequence[str] | None = None) -> str:

@@ -1,5 +1,6 @@
 """From a table's cells to the values of a layer's columns."""
 
+import itertools
 from typing import Any
 
 from study.core.names import fold
@@ -42,32 +43,33 @@ def read_column(
     texts = [text_of(cell) for cell in cells]
     if column.kind == "flag":
         return [None if means_no_value(text) else _FLAGS.get(fold(text), text) for text in texts]
-    if column.choices:
-        spellings = {fold(choice): choice for choice in column.choices}
-        return [spellings.get(fold(text), None if means_no_value(text) else text) for text in texts]
     return list(texts)
 
 
 def make_ids(table: Table, pairing: Pairing, reading: Reading) -> list[Any] | None:
-    """Ids for a file that has none: its names if they are unique, else the numbers of its features."""
+    """Make ids for a file that has none: its names if they are unique, and else numbers."""
+    taken = {row["id"] for row in reading.present} if reading.choices.mode == "append" else set()
     named = [index for index, header in enumerate(table.headers) if match_header(header, [NAME])]
-    for index in [pairing.sources["name"]] if "name" in pairing.sources else named:
+    named = [pairing.sources["name"]] if "name" in pairing.sources else named
+    for index in (index for index in named if index not in pairing.ignored):
         names = [text_of(cell) for cell in table.cells(index)]
-        if all(names) and len(set(names)) == len(names) and index not in pairing.ignored:
+        if all(names) and len(set(names)) == len(names):
             reading.notes.append(f"There is no id column, so '{table.headers[index]}' serves as the id.")
             return list(names)
-    if (
-        table.has_shapes
-        or reading.layer.shape == "any"
-        or pairing.id_repeats
-        or (pairing.sources and not table.has_header)
-    ):
-        if pairing.id_repeats:
-            reading.warn("What looks like an id repeats, so the rows were numbered.")
-        else:
-            reading.notes.append("There is no id column, so the rows were numbered.")
-        return [str(number) for number in range(1, len(table.records) + 1)]
-    return None
+    has_places = table.has_shapes or reading.layer.shape == "any" or {"lon", "lat"} <= pairing.sources.keys()
+    if pairing.id_repeats:
+        reading.warn("What looks like an id repeats, so the rows were numbered.")
+    elif "name" in pairing.sources and reading.layer.shape:
+        header = table.headers[pairing.sources["name"]]
+        reading.warn(
+            f"There is no id column, and '{header}' repeats or has blanks, so the rows were numbered."
+        )
+    elif has_places or (pairing.sources and not table.has_header):
+        reading.notes.append("There is no id column, so the rows were numbered.")
+    else:
+        return None
+    free = (number for number in map(str, itertools.count(1)) if number not in taken)
+    return list(itertools.islice(free, len(table.records)))
 
 
 def _may_be_fractions(cells: list[Any], table: Table) -> bool:

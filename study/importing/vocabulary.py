@@ -11,8 +11,12 @@ SYNONYMS = {
     "lat": "latitude latitud latitudine breite breitengrad latd latdd y northing northings north "
     "ycoord coordy utmy pointy hochwert nordwert",
     "date": "day fecha data datum dia datetime timestamp zeitstempel horodatage fechahora datahora dateheure",
-    "kind": "type tipo tipus",
+    "kind": "type tipo tipus typ art",
+    "town": "locality village settlement placename place city community ort ortsteil ortsname ortschaft "
+    "localidad localidade localite localita municipio",
 }
+SHARED_BY_ALIAS = ("date", "town")
+"""A column with one of these among its aliases has that word's synonyms too."""
 # Words that give a column away at either end of a longer header: `uwwLatitude`, `Codi_centre`.
 CLUES = {
     "id": {"id", "code", "codi", "codigo", "geoid"},
@@ -51,6 +55,17 @@ def _set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
+CHOICE_SYNONYMS = {
+    "sewer": _set(
+        "gravity gravitysewer gravitymain foul foulsewer combined combinedsewer sanitary sanitarysewer trunk "
+        "trunksewer interceptor freispiegel freispiegelkanal kanal mischwasser schmutzwasser colector "
+        "gravedad gravitaire"
+    ),
+    "rising main": _set(
+        "rising forcemain pressure pressuremain pressuresewer pumped pumpingmain druckleitung impulsion "
+        "refoulement recalque"
+    ),
+}
 INCOMING = _set(
     "influent inf infl inlet inflow incoming raw crude in entrada afluente influente bruta bruto "
     "entree entrant entrante zulauf ingresso"

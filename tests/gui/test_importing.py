@@ -40,3 +40,21 @@ def test_a_layer_of_lines_is_previewed_as_roads(user, study, tmp_path):
     user.confirm()
     assert "no turn restrictions" in user.read_message()
     assert user.session.study.state.assets["roads"].facts["road_km"] == pytest.approx(8, abs=0.1)
+
+
+def test_a_file_with_no_positions_is_offered_as_an_update_and_its_words_are_mapped(user, study, tmp_path):
+    study.replace("generators", [{"id": name, "lon": 2.0, "lat": 41.0} for name in ("Mill", "Dairy")])
+    (path := tmp_path / "wastes.csv").write_text("Name,Type\nDAIRY,xyz\nMill,sludge\n")
+    user.open(study)
+    user.workspace.commands.files.import_path(path, "generators")
+    user.preview()
+    user.choose("Word xyz", "cheese whey")
+    user.preview()
+    user.click_answer("update those rows")
+    user.preview()
+    user.confirm()
+    rows = user.session.study.rows("generators")
+    assert [(row["id"], row["waste_type"], row["lon"]) for row in rows] == [
+        ("Mill", None, 2.0),
+        ("Dairy", "cheese whey", 2.0),
+    ]

@@ -81,7 +81,7 @@ def test_a_row_of_units_is_one_even_with_unknown_units(units):
 def test_a_row_of_unknown_words_is_asked_about_before_it_is_skipped():
     assert asked(
         paste("Date,Flow,COD\nday,furlongs,smoots\n2024-03-01,47,300\n", LOG, skip_rejected=True)
-    ) == ["units"]
+    ) == ["units", "units"]
 
 
 def test_a_header_that_nearly_matches_is_warned_of():

@@ -137,7 +137,9 @@ def test_unknown_columns_are_kept_as_text_under_safe_names():
 
 def test_unique_names_serve_as_ids():
     assert column(paste("name,volume_m3_d\nRoca,1\nMar,2\n"), "id") == ["Roca", "Mar"]
-    assert paste("name,volume_m3_d\nRoca,1\nRoca,2\n").missing == ("id",)
+    repeated = paste("name,volume_m3_d\nRoca,1\nRoca,2\n")
+    assert column(repeated, "id") == ["1", "2"]
+    assert "'name' repeats" in repeated.cautions[0]
 
 
 def test_columns_can_be_mapped_and_left_out():

@@ -16,6 +16,9 @@ def start(
         list[Path] | None,
         option("FILE", "An elevation raster; once for each. With none, sewers are skipped."),
     ] = None,
+    plants: Annotated[
+        Path | None, option("FILE", "The EEA's table of treatment plants, or your own.")
+    ] = None,
     population: Annotated[float | None, option("N", "The region's total, to scale the towns to.")] = None,
     clip: Annotated[str | None, option("W,S,E,N", "Keep only this box, in degrees.")] = None,
     as_json: AsJson = False,
@@ -28,7 +31,7 @@ def start(
     box = parse_bounds(clip, "--clip") if clip else None
     document, warnings = output.with_progress(
         lambda control: start_study(
-            study, extract, terrain or (), population=population, clip=box, control=control
+            study, extract, terrain or (), plants=plants, population=population, clip=box, control=control
         )
     )
     state = document.state

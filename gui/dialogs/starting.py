@@ -36,7 +36,8 @@ def ask_what_to_start_from(parent: QWidget, begin: Callable[[Starting], None]) -
         given = StartParameters(values)
         extract = Path(given.extract)
         terrain = [Path(each.strip()) for each in given.terrain.split(REPEATED)] if given.terrain else []
-        if absent := [each for each in (extract, *terrain) if not each.exists()]:
+        plants = Path(given.plants) if given.plants else None
+        if absent := [each for each in (extract, *terrain, plants) if each and not each.exists()]:
             raise InputError(f"There is no file {absent[0]}.")
         chosen = ask_to_save(parent, "Save the study", extract.name.split(".")[0], {".gpkg": "Outfall study"})
         if chosen is None:
@@ -50,7 +51,9 @@ def ask_what_to_start_from(parent: QWidget, begin: Callable[[Starting], None]) -
             from study.starting.start import start_study
 
             import_module("gui.workspace")  # Here, so that the window need not wait for it.
-            return start_study(path, extract, terrain, population=given.population, control=control)
+            return start_study(
+                path, extract, terrain, plants=plants, population=given.population, control=control
+            )
 
         begin(work)
 

@@ -12,6 +12,9 @@ class StartParameters(Settings):
     terrain = text(
         "Terrain", "GeoTIFFs or SRTM tiles. With none, sewers are skipped.", kind="file", repeatable=True
     )
+    plants = text(
+        "Table of plants", "The EEA's table of treatment plants, or your own register.", kind="file"
+    )
     population = number(
         "Population",
         "",

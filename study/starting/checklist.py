@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from study.core.schema import join_words
 from study.core.state import TERRAIN, State
 from study.starting.land import LEAST_FIELD_HA, MOST_FIELDS
+from study.starting.plants import Register
 from study.starting.towns import Towns
 
 
-def write_checklist(state: State, towns: Towns, why_no_sewers: str) -> list[str]:
+def write_checklist(state: State, towns: Towns, register: Register, why_no_sewers: str) -> list[str]:
     return [
         _people(towns),
+        *_plants(register, towns),
         *_sewers(state, why_no_sewers),
         "Digesters: none is taken from the map, so each is a candidate to be built. "
         "Enter any that exist, with their spare capacity.",
@@ -36,23 +38,39 @@ def _people(towns: Towns) -> str:
     )
 
 
+def _plants(register: Register, towns: Towns) -> Iterator[str]:
+    if not register.plants:
+        yield (
+            "Existing works: the map has no plant. All is priced as new until you enter what exists in "
+            "existing_plants and existing_sewers."
+        )
+        return
+    names = join_words((f"{row['id']} ({row['name']})" for row in register.plants), most=6)
+    yield (
+        f"Existing works: existing_plants holds {names}. The drains_to of {len(register.drains_to)} of "
+        f"{len(towns.rows)} towns is estimated, and a connection costs nothing to build. Check each town's. "
+        "A plant with no listed capacity is taken to have just room for its towns."
+    )
+    if listed := [row for row in register.plants if row.get("load_pe")]:
+        pairs = (
+            f"{row['name'] or row['id']} treats {row['load_pe']:,.0f} PE and its towns have "
+            f"{register.of_towns_pe[row['id']]:,.0f}"
+            for row in listed
+        )
+        ratios = [register.of_towns_pe[row["id"]] / row["load_pe"] for row in listed]
+        verdict = (
+            "They agree within a third."
+            if all(abs(ratio - 1) <= 1 / 3 for ratio in ratios)
+            else "Sewers are planned for the towns' figures. Where the two differ, correct the populations "
+            "or drains_to, or add industry and towns beyond the map."
+        )
+        yield f"Loads: {join_words(pairs, most=6)}. {verdict}"
+
+
 def _sewers(state: State, why_no_sewers: str) -> Iterator[str]:
     if why_no_sewers:
         remedy = "" if TERRAIN in state.assets else " Give an elevation raster to the propose-region tool."
         yield f"Sewers: skipped. {why_no_sewers}{remedy}"
-        plants = state.rows("existing_plants")
-        yield (
-            "Plants: each town is taken to drain to the nearest. Check each one's use and capacity: "
-            f"{join_words((row['id'] for row in plants), most=6)}, in existing_plants. "
-            "Each mapped plant is taken to have room for today's load."
-        )
-        return
-    mapped = [row["id"] for row in state.rows("plant_sites") if row["basis"].startswith("mapped")]
-    plants_are = f"the map has plants at {join_words(mapped)}" if mapped else "the map has no plant"
-    yield (
-        f"Existing works: {plants_are}, and shows no capacities or sewers. "
-        "All is priced as new until you enter what exists in existing_plants and existing_sewers."
-    )
     if state.rows("reaches"):
         yield (
             "Rivers: flows are catchments times an assumed runoff, and no standard binds them. "

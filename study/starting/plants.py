@@ -1,116 +1,151 @@
-"""Which plant serves which town as the crow flies, and where digesters might stand."""
+"""The plants that exist, from the map and any table of them, and the towns that probably drain to each."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
 
+from gis.arrays import Floats
 from gis.basemap import Place
 from gis.projection import LocalProjection
+from gis.terrain.grid import Terrain
+from gis.terrain.passes import climbs_m
 from study.core.arrays import column, positions
 from study.core.schema import Row, Rows
-from study.core.settings import Settings
-from study.core.sites import free_ids, is_same_site, site_of
-from study.planners.register.sewage import RawSludgeParameters, raw_sludge_of
+from study.core.sites import SAME_SITE_M, free_ids, metres_between
 from study.starting.basis import basis, position
 
 # All assumed.
 _FURTHEST_TOWN_M = 15_000
-_MOST_DIGESTERS, _LEAST_DIGESTER_PE = 4, 10_000
-_TANK_DAYS, _MOST_TIMES_OWN_FEED = 30, 3
+_REACH_M, _REACH_POWER = 500.0, 0.4
+"""A town of P people is worth connecting over 500 P^0.4 m: 3 km for 100, and 8 km for 1,000."""
+_METRES_PER_M_OF_CLIMB, _RASTER_ERROR_M = 100.0, 10.0
+_LISTED_POSITION_ERROR_M, _LISTED_NEAR_A_TOWN_M = 1_000, 2_000
 
 
-def _defaults(kind: type[Settings]) -> dict[str, Any]:
-    return {field.name: field.default for field in kind.fields()}
+class Register(NamedTuple):
+    plants: Rows
+    """The rows of `existing_plants`, the largest first."""
+    drains_to: dict[str, str]
+    """A plant's id, for each town that seems to have one."""
+    of_towns_pe: dict[str, float]
+    """By plant."""
 
 
-def find_plants(mapped: Sequence[Place], towns: Rows) -> Rows:
-    """The plants that serve a town, with their `load_pe`, the largest first.
+def find_register(mapped: Sequence[Place], listed: Rows, towns: Rows, terrain: Terrain | None) -> Register:
+    """Return the region's plants, and which towns drain to each. `towns` come with the largest first.
 
-    A town that is far from every plant is assumed to have one. `towns` come with the largest first.
+    `listed` are rows of `existing_plants` from a table, which may cover a whole country. With no terrain
+    there will be no sewer plan, so a town that is far from every plant is assumed to get one.
     """
-    plants: list[Row] = []
-    for place in mapped:
-        row = {"mapped_name": place.name or None, **position(place.lon, place.lat), "is_mapped": True}
-        if not any(is_same_site(row, other) for other in plants):
-            plants.append(row)
     plane = LocalProjection.around(positions(towns))
-    homes, sites = plane.forward(positions(towns)), plane.forward(positions(plants))
-    for town, home in zip(towns, homes, strict=True):
-        if np.hypot(*(sites - home).T).min(initial=np.inf) > _FURTHEST_TOWN_M:
-            plants.append({"mapped_name": None, **position(town["lon"], town["lat"]), "is_mapped": False})
-            sites = np.vstack([sites, home])
-    nearest = KDTree(sites).query(homes)[1]
-    loads = np.bincount(nearest, column(towns, "population"), len(plants))
-    beside = [towns[at]["id"] for at in KDTree(homes).query(sites)[1]]
-    serving = [at for at in np.argsort(-loads, kind="stable").tolist() if loads[at]]
-    return [
-        {
-            **plants[at],
-            "id": key,
-            # The map's own names are often only "Sewage works".
-            "name": beside[at],
-            "load_pe": float(loads[at]),
-            "towns": [towns[each]["id"] for each in np.flatnonzero(nearest == at).tolist()],
-        }
-        for key, at in zip(free_ids("W", towns), serving, strict=False)
-    ]
-
-
-def register_of(plants: Rows) -> Rows:
-    """Return the rows of `existing_plants`. A mapped plant is taken to have room for today's load."""
-    return [
-        {
-            **site_of(plant),
-            "mapped_name": plant["mapped_name"],
-            "capacity_pe": plant["load_pe"] if plant["is_mapped"] else 0,
-            **basis(mapped="position", estimated="capacity, from the nearest towns"),
-            **({} if plant["is_mapped"] else basis(assumed="a plant is to be built here")),
-        }
-        for plant in plants
-    ]
-
-
-def candidate_digesters(plants: Rows, industries: Rows, new_sites: Rows = ()) -> Rows:
-    """At the largest plants, each with room for its neighbours' sludge and the industries' waste.
-
-    A sewer plan may bring all the sewage to one of its `new_sites`, so each has room for all the sludge.
-    """
-    all_m3_d = sum(_sludge(plant)["volume_m3_d"] for plant in plants)
-    waste_m3_d = sum(row["volume_m3_d"] for row in industries)
-    large = [
-        plants[0],
-        *(each for each in plants[1:_MOST_DIGESTERS] if each["load_pe"] >= _LEAST_DIGESTER_PE),
-    ]
-    assumed = "no digester yet, room for one"
-    places = [
-        (each, _MOST_TIMES_OWN_FEED * _sludge(each)["volume_m3_d"], _basis(each, "largest tank", assumed))
-        for each in large
-    ]
-    places += [
-        (each, all_m3_d, basis(estimated="position, largest tank", assumed=assumed)) for each in new_sites
-    ]
-    return [
-        {
-            **site_of(site),
-            "id": f"D{number}",
-            "candidate": True,
-            "volume_m3": 200 * math.ceil(_TANK_DAYS * (min(m3_d, all_m3_d) + waste_m3_d) / 200),
-            **marks,
-        }
-        for number, (site, m3_d, marks) in enumerate(places, 1)
-    ]
-
-
-def _sludge(plant: Row) -> Row:
-    return raw_sludge_of(plant["load_pe"], RawSludgeParameters(_defaults(RawSludgeParameters)))
-
-
-def _basis(plant: Row, estimated: str, assumed: str) -> Row:
-    return basis(
-        mapped="position" if plant["is_mapped"] else "",
-        estimated=f"{estimated}, from the nearest towns",
-        assumed=assumed if plant["is_mapped"] else f"position, {assumed}",
+    plants = _with_listed(_merged(mapped, plane), listed, towns)
+    homes = plane.forward(positions(towns))
+    if terrain:
+        plants = [row for row in plants if not np.isnan(terrain.at(positions([row]))[0])]
+        serving = _by_terrain(plants, towns, plane, terrain)
+    else:
+        serving = _nearest(cdist(homes, plane.forward(positions(plants))), _FURTHEST_TOWN_M)
+        _assume_plants(plants, serving, towns, homes)
+    loads = np.bincount(np.add(serving, 1), column(towns, "population"), len(plants) + 1)[1:].tolist()
+    ids, rows = free_ids("W", [*towns, *listed]), dict[int, Row]()
+    for at in sorted(range(len(plants)), key=lambda at: -loads[at]):
+        served = [town for town, plant in zip(towns, serving, strict=True) if plant == at]
+        name = _town_of(plants[at], served or towns)
+        rows[at] = _as_registered(plants[at], plants[at].get("id") or next(ids), name, loads[at])
+    return Register(
+        plants=list(rows.values()),
+        drains_to={town["id"]: rows[at]["id"] for town, at in zip(towns, serving, strict=True) if at >= 0},
+        of_towns_pe={row["id"]: loads[at] for at, row in rows.items()},
     )
+
+
+def _merged(mapped: Sequence[Place], plane: LocalProjection) -> list[dict[str, Any]]:
+    """Return one row for each works, since a map may have its fence, its tanks and its buildings apart."""
+    lonlat = np.array([(place.lon, place.lat) for place in mapped]).reshape(-1, 2)
+    xy = plane.forward(lonlat)
+    count, works = connected_components(cdist(xy, xy) <= SAME_SITE_M) if mapped else (0, ())
+    return [
+        {
+            "mapped_name": next((mapped[at].name for at in parts if mapped[at].name), None),
+            **position(*lonlat[parts].mean(axis=0).tolist()),
+        }
+        for parts in (np.flatnonzero(works == each).tolist() for each in range(count))
+    ]
+
+
+def _with_listed(mapped: list[dict[str, Any]], listed: Rows, towns: Rows) -> list[dict[str, Any]]:
+    """Join each listed plant to the mapped one that it stands for, or add it if it lies among the towns."""
+    near = sorted(
+        (metres, row_at, mapped_at)
+        for row_at, row in enumerate(listed)
+        for mapped_at, plant in enumerate(mapped)
+        if (metres := metres_between(row, plant)) <= _LISTED_POSITION_ERROR_M
+    )
+    plants, joined = list(mapped), set[int]()
+    for _, row_at, mapped_at in near:
+        if row_at not in joined and "id" not in plants[mapped_at]:
+            plants[mapped_at] = {**listed[row_at], **mapped[mapped_at]}
+            joined.add(row_at)
+    (west, south), (east, north) = positions(towns).min(axis=0), positions(towns).max(axis=0)
+    return plants + [
+        dict(row)
+        for at, row in enumerate(listed)
+        if at not in joined
+        if (west <= row["lon"] <= east and south <= row["lat"] <= north and len(towns) > 2)
+        or min(metres_between(row, town) for town in towns) <= _LISTED_NEAR_A_TOWN_M
+    ]
+
+
+def _by_terrain(plants: Rows, towns: Rows, plane: LocalProjection, terrain: Terrain) -> list[int]:
+    """Return each town's plant, or -1: the nearest within its reach, counting a climb as distance."""
+    homes = positions(towns)
+    metres = cdist(plane.forward(homes), plane.forward(positions(plants)))
+    for at, place in enumerate(positions(plants)):
+        climb_m = np.minimum(climbs_m(terrain, homes, place, _FURTHEST_TOWN_M), 1e6)
+        metres[:, at] += _METRES_PER_M_OF_CLIMB * np.maximum(climb_m - _RASTER_ERROR_M, 0.0)
+    return _nearest(
+        metres, np.minimum(_REACH_M * column(towns, "population") ** _REACH_POWER, _FURTHEST_TOWN_M)
+    )
+
+
+def _nearest(metres: Floats, reach_m: Floats | float) -> list[int]:
+    """Return the column of each row's least distance, or -1 where that is out of reach."""
+    beyond = np.broadcast_to(reach_m, len(metres))
+    return list((np.column_stack([beyond, metres]).argmin(axis=1) - 1).tolist())
+
+
+def _assume_plants(plants: list[dict[str, Any]], serving: list[int], towns: Rows, homes: Floats) -> None:
+    """Add plants for the towns that no known one serves, at the largest of them, and fill in `serving`."""
+    unserved, hosts = [at for at, plant in enumerate(serving) if plant < 0], list[int]()
+    for at in unserved:
+        if np.hypot(*(homes[hosts] - homes[at]).T).min(initial=np.inf) > _FURTHEST_TOWN_M:
+            hosts.append(at)
+    for at, host in zip(unserved, _nearest(cdist(homes[unserved], homes[hosts]), np.inf), strict=True):
+        serving[at] = len(plants) + host
+    plants += [dict(position(towns[at]["lon"], towns[at]["lat"])) for at in hosts]
+
+
+def _town_of(plant: Row, towns: Rows) -> str:
+    """Return the town to name a plant after, as the map's own name is often only "Sewage works"."""
+    named = [town for town in towns if town["id"] in (plant.get("mapped_name") or "")]
+    nearest = min(
+        named or towns, key=lambda town: metres_between(plant, town) / math.sqrt(town["population"] + 1)
+    )
+    return str(nearest["id"])
+
+
+def _as_registered(plant: Row, key: str, name: str, load_pe: float) -> Row:
+    """Return a plant's row. One that is only mapped is taken to have just room for its towns."""
+    is_mapped = "mapped_name" in plant
+    if "id" in plant:
+        listed = "capacity, load, level" if is_mapped else "position, capacity, load, level"
+        return {**plant, **basis(mapped="position" * is_mapped, listed=listed)}
+    if is_mapped:
+        marks = basis(mapped="position", estimated="capacity, from its towns")
+    else:
+        marks = basis(assumed="a plant is to be built here")
+    return {**plant, "id": key, "name": name, "capacity_pe": load_pe if is_mapped else 0, **marks}

@@ -20,6 +20,8 @@ from study.core.schema import Rows, join_words
 from study.core.state import TERRAIN, Asset
 from study.core.study_settings import StudySettings
 from study.document import Study
+from study.importing.choices import ImportChoices
+from study.importing.preview import preview
 from study.planners.biosolids.settings import BiosolidsSettings
 from study.planners.codigestion.layers import GENERATORS
 from study.planners.codigestion.plant_sludge import sludge_today
@@ -27,15 +29,19 @@ from study.planners.codigestion.settings import BlendSettings
 from study.planners.haulage.roads import assets_of, gis_errors_explained
 from study.planners.plant.layers import INFLUENT
 from study.planners.plant.registered import influent_today
+from study.planners.register.drainage import record_estimate
+from study.planners.register.layers import EXISTING_PLANTS
+from study.planners.register.terrain import terrain_of
 from study.planners.sewers.proposing.tool import read_rasters
 from study.planners.sewers.settings import SewerSettings
 from study.region.handing import hand_over_from_register
 from study.starting import CHECKLIST, StartParameters
 from study.starting.basis import basis, position
 from study.starting.checklist import write_checklist
+from study.starting.digesters import candidate_digesters
 from study.starting.industries import find_industries
 from study.starting.land import assumed_hauler, find_fields, has_land_for, season_settings
-from study.starting.plants import candidate_digesters, find_plants, register_of
+from study.starting.plants import Register, find_register
 from study.starting.towns import find_towns
 
 _PROPOSED = {
@@ -52,17 +58,19 @@ def start_study(
     extract: Path,
     terrain: Sequence[Path] = (),
     *,
+    plants: Path | None = None,
     population: float | None = None,
     clip: Bounds | None = None,
     control: Control | None = None,
 ) -> tuple[Study, list[str]]:
     """Make a study from an OSM extract and elevation rasters, and return it with warnings about them.
 
-    `population` is the region's total, and `clip` the west, south, east and north of the part to keep.
+    `plants` is a table of treatment plants, such as the EEA's. `population` is the region's total, and `clip`
+    the west, south, east and north of the part to keep.
     """
     _check_is_free(path)
     population, control = StartParameters.population.parse_setting(population), control or Control()
-    if absent := [str(each) for each in terrain if not each.is_file()]:
+    if absent := [str(each) for each in (*terrain, plants) if each and not each.is_file()]:
         raise InputError(f"There is no file {join_words(absent, 'or')}.")
     with gis_errors_explained():
         roads, basemap, inventory = read_with_inventory(extract, clip, control.checkpoint)
@@ -81,9 +89,18 @@ def start_study(
         for layer, rows in _mapped_layers(towns.rows, roads, inventory).items():
             draft.replace(layer, rows)
         draft.set(_settings(towns.rows, draft.rows("fields"), [extract, *terrain]))
-        why_no_sewers = _propose_sewers(draft, control, warnings) if terrain else "There is no terrain."
-        _add_sludge(draft, find_plants(roads.plants, towns.rows), has_sewers=not why_no_sewers)
-        checklist = write_checklist(draft.state, towns, why_no_sewers)
+        listed, why_no_sewers = _listed_plants(plants, warnings), "There is no terrain."
+        if terrain:
+            register = find_register(roads.plants, listed, towns.rows, terrain_of(draft.inputs()))
+            _enter(draft, register)
+            why_no_sewers = _propose_sewers(draft, control, warnings)
+        if why_no_sewers:
+            register = find_register(roads.plants, listed, towns.rows, None)
+            _enter(draft, register)
+        if plants and {row["id"] for row in listed}.isdisjoint(register.of_towns_pe):
+            warnings.append(f"No plant of {plants.name} lies among these towns, so it was not used.")
+        _add_sludge(draft, register, has_sewers=not why_no_sewers)
+        checklist = write_checklist(draft.state, towns, register, why_no_sewers)
         draft.journal.change("start", lambda state: state.updated(records={CHECKLIST: checklist}))
         control.checkpoint(None, "Saving the study")
         _check_is_free(path)
@@ -127,17 +144,36 @@ def _mapped_layers(towns: Rows, roads: Extract, inventory: Inventory) -> dict[st
     }
 
 
-def _add_sludge(draft: Study, plants: Rows, has_sewers: bool) -> None:
-    """A sewer plan hands over its own plants' sludge and influent, so those are needed only without one."""
-    industries = draft.rows("generators")
-    new_sites = [site for site in draft.rows("plant_sites") if site["id"].startswith("P")]
-    draft.replace("digesters", candidate_digesters(plants, industries, new_sites))
-    if not has_sewers:
-        draft.replace("existing_plants", register_of(plants))
-        drains_to = {town: plant["id"] for plant in plants for town in plant["towns"]}
-        draft.replace(
-            "towns", [{**row, "drains_to": drains_to.get(row["id"])} for row in draft.rows("towns")]
+def _listed_plants(path: Path | None, warnings: list[str]) -> Rows:
+    if path is None:
+        return []
+    found = preview(path, EXISTING_PLANTS, ImportChoices(skip_rejected=True), None)
+    if found.rejected:
+        warnings.append(
+            f"{len(found.rejected):,} rows of {path.name} were skipped, such as {found.rejected[0]}."
         )
+    return EXISTING_PLANTS.checked(found.accepted())
+
+
+def _enter(draft: Study, register: Register) -> None:
+    draft.replace("existing_plants", register.plants)
+    draft.replace(
+        "towns", [{**row, "drains_to": register.drains_to.get(row["id"])} for row in draft.rows("towns")]
+    )
+    draft.journal.change("start", lambda state: state.updated(records=record_estimate(state)))
+
+
+def _add_sludge(draft: Study, register: Register, has_sewers: bool) -> None:
+    """A sewer plan hands over its own plants' sludge and influent, so those are needed only without one."""
+    new_sites = [
+        site
+        for site in draft.rows("plant_sites")
+        if site["id"] not in register.of_towns_pe and not site["type"]
+    ]
+    draft.replace(
+        "digesters", candidate_digesters(register, draft.rows("towns"), draft.rows("generators"), new_sites)
+    )
+    if not has_sewers:
         _write_out_register(draft)
 
 
@@ -182,8 +218,8 @@ def _propose_sewers(draft: Study, control: Control, warnings: list[str]) -> str:
         return str(error)
     for layer, marks in _PROPOSED.items():
         draft.replace(layer, [{**row, **marks} for row in draft.rows(layer)])
-    sites = draft.rows("plant_sites")
+    sites, existing = draft.rows("plant_sites"), {row["id"]: row for row in draft.rows("existing_plants")}
     for site in sites:
-        site |= basis(mapped="position") if site["id"].startswith("E") else basis(estimated="position")
+        site |= basis(mapped="position") if site["id"] in existing else basis(estimated="position")
     draft.replace("plant_sites", sites)
     return ""

@@ -1,17 +1,19 @@
 """Which plant each town drains to today, and so each plant's load."""
 
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from study.core.inputs import Inputs
 from study.core.names import fold
 from study.core.schema import Row, Rows, join_words
 from study.core.sites import metres_between
+from study.core.state import State, digest_of
 from study.planners.register.layers import EXISTING_PLANTS, ON_SITE, UNSERVED
 from study.planners.register.pipes import End, pipework_of
 from study.planners.register.sewage import industry_pe
 from study.planners.register.terrain import ground_levels, terrain_of
 
+_ESTIMATE = "estimated-drainage"
 # All assumed.
 _BESIDE_M, _REACH_M, _REACH_FOR_A_KNOWN_LOAD_M = 1_500, 5_000, 15_000
 _OVERLOAD = 1.25
@@ -42,6 +44,25 @@ def drainage_of(inputs: Inputs) -> Drainage:
     return inputs.once(_work_out)
 
 
+def record_estimate(state: State) -> dict[str, Any]:
+    """Return the record which says that the towns' `drains_to`, as it now stands, is only an estimate.
+
+    It lapses when a plant is added, moved or given another load. The towns are then estimated afresh.
+    """
+    towns = {row["id"]: row["drains_to"] for row in state.rows("towns") if row["drains_to"]}
+    return {_ESTIMATE: {"plants": _digest_of_plants(state), "towns": towns}}
+
+
+def _digest_of_plants(state: State) -> str:
+    numbers = ("lon", "lat", "load_pe")
+    return digest_of(
+        [
+            [row["id"], *(float(row[name] or 0) for name in numbers)]
+            for row in state.rows(EXISTING_PLANTS.name)
+        ]
+    )
+
+
 def register_faults(inputs: Inputs) -> list[str]:
     """Return a sentence for each row that refers to a plant or a point that does not exist."""
     return [*drainage_of(inputs).faults, *pipework_of(inputs).unknown]
@@ -63,9 +84,12 @@ def _work_out(inputs: Inputs) -> Drainage:
     known |= {fold(word): word for word in (ON_SITE, UNSERVED)}
     # A scenario that leaves a plant out leaves its towns to be served anew.
     known = {fold(row["id"]): UNSERVED for row in inputs.state.rows(EXISTING_PLANTS.name)} | known
-    drains_to, faults = {}, []
+    record = inputs.state.records.get(_ESTIMATE, {"plants": "", "towns": {}})
+    drains_to, recorded, faults = {}, {}, []
     for number, town in enumerate(towns, 1):
-        if (named := town["drains_to"]) and fold(named) in known:
+        if (named := town["drains_to"]) and named == record["towns"].get(town["id"]):
+            recorded[town["id"]] = known.get(fold(named), UNSERVED)
+        elif named and fold(named) in known:
             drains_to[town["id"]] = known[fold(named)]
         elif named:
             faults.append(
@@ -74,7 +98,13 @@ def _work_out(inputs: Inputs) -> Drainage:
             )
     loads = {town["id"]: (town["population"] or 0) + industry_pe(town, inputs.settings) for town in towns}
     drains_to = _along_sewers(inputs, towns) | drains_to
-    estimated = _estimate(inputs, [town for town in towns if town["id"] not in drains_to], drains_to, loads)
+    open_towns = [town for town in towns if town["id"] not in drains_to]
+    if record["plants"] == _digest_of_plants(inputs.state) and recorded:
+        estimated = {
+            town: plant for town, plant in recorded.items() if town not in drains_to and plant != UNSERVED
+        }
+    else:
+        estimated = _estimate(inputs, open_towns, drains_to, loads)
     drains_to = dict.fromkeys(loads, UNSERVED) | drains_to | estimated
     return Drainage(drains_to, list(estimated), _loads_by_plant(drains_to, loads), faults)
 

@@ -126,9 +126,7 @@ def test_one_planner_does_not_preview_the_plans_of_the_next(tmp_path):
 def test_with_terrain_the_sewers_are_ready_to_solve(tmp_path):
     study, _ = start_study(tmp_path / "s.gpkg", countryside(tmp_path), [slope(tmp_path / "ground.tif")])
     assert study.missing("sewers") == []
-    assert [row["name"] for row in study.rows("plant_sites") if row["basis"] == "mapped: position"] == [
-        "Ashby works"
-    ]
+    assert [row["id"] for row in study.rows("plant_sites") if row["basis"] == "mapped: position"] == ["W1"]
     assert {row["kind"] for row in study.rows("generators")} == {"industrial"}
 
 

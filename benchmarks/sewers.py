@@ -14,9 +14,10 @@ from benchmarks.measure import SHARED, chosen_size, in_fresh_process, print_tabl
 from optimisation.monitor import Monitor
 from optimisation.sewers.annealing import AnnealingOptions, solve
 from optimisation.sewers.evaluate import evaluate
-from optimisation.sewers.network import build_network, nearest_plant_plan
+from optimisation.sewers.network import build_network
 from optimisation.sewers.problem import Goal, SewerProblem
 from optimisation.sewers.search import ScoredPlan, anneal
+from optimisation.sewers.starts import nearest_plant_plan
 from optimisation.sewers.tariff import build_tariff
 from resources.valley.region import make_region
 from study.core.runs import Run

@@ -15,13 +15,12 @@ from optimisation.sewers.bound import cost_bound
 from optimisation.sewers.evaluate import Evaluation, evaluate
 from optimisation.sewers.network import (
     build_network,
-    centralised_plan,
     links_used,
-    nearest_plant_plan,
     restricted_to_links,
 )
 from optimisation.sewers.problem import Goal, Plan, SewerProblem
 from optimisation.sewers.search import ScoredPlan, anneal, improve
+from optimisation.sewers.starts import centralised_plan, local_plan, nearest_plant_plan
 from optimisation.sewers.tariff import build_tariff
 from optimisation.threads import core_count
 
@@ -77,9 +76,19 @@ class SewerResult:
     moves: int = 0
 
 
-def solve(problem: SewerProblem, options: AnnealingOptions, monitor: Monitor, goal: Goal) -> SewerResult:
-    """Search for the plan that best serves the goal. Every town must have a way to some site."""
-    search = _Search(problem, options, monitor)
+def solve(
+    problem: SewerProblem,
+    options: AnnealingOptions,
+    monitor: Monitor,
+    goal: Goal,
+    starts: Sequence[Plan] = (),
+) -> SewerResult:
+    """Search for the plan that best serves the goal. Every town must have a way to some site.
+
+    The search sets out from `local_plan` and from `starts`, in which every town must drain to a site. The
+    result is no worse than any of them that meets the goal, even if the search is stopped early.
+    """
+    search = _Search(problem, options, monitor, starts)
     best = search.most_oxygen(goal) if goal.most_oxygen else search.cheapest(goal)
     checked = search.evaluated(best)
     if not checked.meets(goal):
@@ -128,7 +137,9 @@ def _undominated(
 class _Search:
     """Stages of chains. Each stage builds on the best plans of those before."""
 
-    def __init__(self, problem: SewerProblem, options: AnnealingOptions, monitor: Monitor) -> None:
+    def __init__(
+        self, problem: SewerProblem, options: AnnealingOptions, monitor: Monitor, starts: Sequence[Plan] = ()
+    ) -> None:
         self._problem, self._options, self._monitor = problem, options, monitor
         monitor.report("Sizing the candidate sewers")
         with _threads() as pool:
@@ -136,7 +147,8 @@ class _Search:
         if monitor.cancelled:
             raise StoppedError
         self.net = build_network(problem, tariff)
-        self.found = [ScoredPlan.of(self.net, nearest_plant_plan(problem))]
+        self._given = [ScoredPlan.of(self.net, plan) for plan in (local_plan(problem), *starts)]
+        self.found = [ScoredPlan.of(self.net, nearest_plant_plan(problem)), *self._given]
         if problem.rules.carry_inverts:
             self.found += self._centralised_plans()
         self._starts = len(self.found)
@@ -216,15 +228,15 @@ class _Search:
         return sorted(plans, key=lambda each: each.rank(Goal()))[:_CENTRALISED_STARTS]
 
     def _best_as_designed(self, best: ScoredPlan, goal: Goal, ranked_by: Goal | None = None) -> ScoredPlan:
-        """Where the tariff is only an estimate, let the plain evaluator choose among the leading plans."""
-        if not self._problem.rules.carry_inverts or self._monitor.should_stop():
-            return best
+        """Let the evaluator choose among the best, the starts and, if the tariff is inexact, the leaders."""
 
         def merit(found: ScoredPlan) -> tuple[float, float]:
             plan = self.evaluated(found)
             return -plan.min_do_mg_l * goal.most_oxygen, plan.cost
 
-        finalists = [best, *self._leaders(ranked_by or goal, _FINALISTS)]
+        weighs_leaders = self._problem.rules.carry_inverts and not self._monitor.should_stop()
+        leaders = self._leaders(ranked_by or goal, _FINALISTS) if weighs_leaders else []
+        finalists = [best, *leaders, *self._given]
         return min((each for each in finalists if self.evaluated(each).meets(goal)), key=merit, default=best)
 
     def run(self, stages: Sequence[_Stage], goal: Goal, target_mg_l: float | None = None) -> ScoredPlan:

@@ -154,7 +154,7 @@ def cheapest_plant(
     """Return the cheapest type of plant for these people at a site, or None if the site cannot take them."""
     factor, options = treatment.cost_factor, []
     for kind in prices.plants:
-        if kind.name in site.types and people <= min(kind.max_people, site.max_people):
+        if (most := site.most_people(treatment, kind)) and people <= most:
             added = factor * max(0.0, people - site.existing_people) ** kind.build_power
             upgraded = max(0.0, factor - site.built_factor) * site.existing_people**kind.build_power
             build = site.extra_cost + kind.build * (added + upgraded)

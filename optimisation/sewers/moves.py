@@ -120,7 +120,7 @@ def _price_plant(laws: Floats, option: int, people: int) -> tuple[float, float]:
     cost, over = np.inf, np.inf
     for kind in range(laws.shape[1]):
         beyond = max(0.0, people - laws[option, kind, MOST])
-        if beyond <= over:
+        if beyond <= over and (laws[option, kind, MOST] or not kind):
             added = max(0.0, people - laws[option, kind, EXISTING])
             here = laws[option, kind, EXTRA] + laws[option, kind, BUILD] * math.pow(
                 added, laws[option, kind, BUILD_POWER]

@@ -1,15 +1,13 @@
 """A problem as the arrays that the compiled search reads."""
 
-import heapq
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from optimisation.arrays import Floats, Mask
-from optimisation.sewers.problem import TREAT, Ints, Plan, SewerProblem, Site
+from optimisation.sewers.problem import TREAT, Ints, Plan, SewerProblem
 from optimisation.sewers.screen import Screen, build_screen
-from optimisation.sewers.tariff import FIXED, PER_HEAD, class_of
 
 FREE = -9
 """No choice at all. It lies below every treatment."""
@@ -92,54 +90,13 @@ def restricted_to_links(net: Network, link_sets: Iterable[set[int]]) -> Network:
     return net._replace(choices=net.choices[kept], first=np.append(0, np.cumsum(kept))[net.first])
 
 
-def nearest_plant_plan(problem: SewerProblem) -> Plan:
-    """Each node drains along the shortest way to a site. It is FREE if there is none."""
-    locks = {link.start: 2 * index for index, link in enumerate(problem.links) if link.locked}
-    arriving: list[list[int]] = [[] for _ in problem.people]
-    for arc, (tail, head) in enumerate(zip(problem.tails.tolist(), problem.heads.tolist(), strict=True)):
-        if not (arc % 2 and problem.links[arc // 2].one_way) and locks.get(tail, arc) == arc:
-            arriving[head].append(arc)
-    plan = np.full(len(problem.people), FREE, dtype=np.int64)
-    queue = sorted((0.0, site.node, TREAT) for site in problem.sites if site.node not in locks)
-    while queue:
-        metres, node, choice = heapq.heappop(queue)
-        if plan[node] == FREE:
-            plan[node] = choice
-            for arc in arriving[node]:
-                further = metres + problem.links[arc // 2].chainage_m[-1]
-                heapq.heappush(queue, (further, int(problem.tails[arc]), arc))
-    return plan
-
-
-def centralised_plan(problem: SewerProblem, net: Network, site: Site, others: Plan) -> Plan:
-    """All that can reach the site drains there, each node by its cheapest way for a trunk's flow.
-
-    The rest keeps its choices in `others`.
-    """
-    people = max(1.0, net.total_people / 10)
-    line = net.tariff[:, class_of(people)]
-    costs = (line[:, FIXED] + line[:, PER_HEAD] * people).tolist()
-    arriving: list[list[int]] = [[] for _ in problem.people]
-    for arc in net.choices[net.choices > TREAT].tolist():
-        arriving[net.heads[arc]].append(arc)
-    plan, reached, queue = others.copy(), set(), [(0.0, site.node, TREAT)]
-    while queue:
-        cost, node, choice = heapq.heappop(queue)
-        if node not in reached and cost < np.inf:
-            reached.add(node)
-            plan[node] = choice
-            for arc in arriving[node]:
-                heapq.heappush(queue, (cost + costs[arc], int(problem.tails[arc]), arc))
-    return plan
-
-
 def _plant_laws(problem: SewerProblem) -> Floats:
     present_worth_factor = problem.prices.present_worth_factor
     laws = np.zeros((len(problem.plant_options), len(problem.prices.plants), RUN_SHIFT + 1))
     for by_type, (site, treatment) in zip(laws, problem.plant_options, strict=True):
         upgrade = max(0.0, treatment.cost_factor - site.built_factor)
         for law, kind in zip(by_type, problem.prices.plants, strict=True):
-            law[MOST] = min(kind.max_people, site.max_people) if kind.name in site.types else 0
+            law[MOST] = site.most_people(treatment, kind)
             law[[BUILD, BUILD_POWER]] = treatment.cost_factor * kind.build, kind.build_power
             law[[RUN, RUN_POWER]] = treatment.cost_factor * kind.run * present_worth_factor, kind.run_power
             law[EXISTING] = site.existing_people

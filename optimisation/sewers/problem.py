@@ -26,7 +26,7 @@ SMALLEST_CLASS, CLASS_STEP = 100.0, 1.05
 """Class k holds up to 100 × 1.05^k people. A sewer is sized to suit all of its class."""
 GRAVITY = 9.81
 SEA = -1
-"""In place of a river, for a site with a sea outfall."""
+"""In place of a river, for a site that discharges to the sea or to the ground."""
 NO_DISCHARGE_MG_L = 25.0
 """Stands for the lowest DO of a plan whose effluent reaches no river: it meets any standard."""
 
@@ -87,6 +87,15 @@ def trench_cost_per_m(law: tuple[float, ...], diameter_m: float, depth_m: float)
     return (law[0] * diameter_m + law[1]) * depth_m + law[2] * diameter_m + law[3]
 
 
+def pump_station_cost(law: tuple[float, float, float, float], m3_s: float, kw: float) -> float:
+    """Return the cost of building a station, a + b × kW^c. `law` is a, b, c and the full size in m³/s.
+
+    Below the full size, a shrinks with the flow by the six-tenths rule.
+    """
+    size = min(1.0, m3_s / law[3]) if law[3] else 1.0
+    return law[0] * math.pow(size, 0.6) + law[1] * math.pow(kw, law[2])
+
+
 @dataclass(frozen=True)
 class Prices:
     trench: tuple[float, ...] = (152.51, 173.08, 760.31, -78.208)
@@ -94,6 +103,8 @@ class Prices:
     pump_fixed: float = 150_000.0
     pump_factor: float = 25_000.0
     pump_power: float = 0.7
+    pump_full_size_m3_s: float = 0.0
+    """A station for a smaller flow pays only part of `pump_fixed`."""
     sewer_upkeep: float = 0.01
     pump_upkeep: float = 0.04
     per_kwh: float = 0.15
@@ -108,6 +119,12 @@ class Prices:
     def present_worth_factor(self) -> float:
         """What 1 a year is worth today."""
         return present_worth_factor(self.discount_rate, self.years)
+
+    @property
+    def pump_law(self) -> tuple[float, float, float, float]:
+        """The coefficients of `pump_station_cost`."""
+        fixed, factor, power = float(self.pump_fixed), float(self.pump_factor), float(self.pump_power)
+        return fixed, factor, power, float(self.pump_full_size_m3_s)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +143,10 @@ class Link:
     cost_factor: float = 1.0
     """Multiplies the cost of new pipe, for the kind of ground."""
     crossings_cost: float = 0.0
+    existing_inverts_m: tuple[float, float] | None = None
+    """Of the existing sewer at its start and its end, if they were surveyed."""
+    is_connection: bool = False
+    """The existing sewer's course is not known, so its pipe is given no price and no upkeep."""
 
     @property
     def existing_fall(self) -> float:
@@ -140,6 +161,8 @@ class Treatment(NamedTuple):
     name: str = "secondary"
     cost_factor: float = 1.0
     effluent: Water = Water()
+    plant_type: str = ""
+    """The one type of plant that gives this effluent, such as a wetland. Empty is any of the site's types."""
 
 
 @dataclass(frozen=True)
@@ -147,7 +170,7 @@ class Site:
     node: int
     river_km: float = 0.0
     treatments: tuple[Treatment, ...] = (Treatment(),)
-    """The cheapest first."""
+    """The lowest level first. Those of one type of plant come last."""
     river: int = 0
     """An index into the problem's rivers, or SEA."""
     types: tuple[str, ...] = ("small", "large")
@@ -164,6 +187,11 @@ class Site:
     def built_factor(self) -> float:
         """The cost factor up to which the existing capacity needs no upgrade."""
         return self.treatments[0].cost_factor if self.existing_factor is None else self.existing_factor
+
+    def most_people(self, treatment: Treatment, kind: PlantType) -> float:
+        """Return the load that a type of plant can take here with a treatment: 0 if it is not on offer."""
+        is_offered = kind.name == treatment.plant_type if treatment.plant_type else kind.name in self.types
+        return min(kind.max_people, self.max_people) if is_offered else 0.0
 
 
 @dataclass(frozen=True)
@@ -200,6 +228,10 @@ class SewerProblem:
     @cached_property
     def heads(self) -> Ints:
         return self.tails.reshape(-1, 2)[:, ::-1].reshape(-1)
+
+    def room_at(self, site: Site) -> float:
+        """Return the greatest load that any plant on the site can take."""
+        return max(site.most_people(each, kind) for each in site.treatments for kind in self.prices.plants)
 
     def profile(self, arc: int) -> tuple[Floats, Floats]:
         """Chainage and ground level in the direction of flow."""

@@ -18,7 +18,7 @@ from optimisation.sewers.screen import assess
 Rank = tuple[float, float, float, float]
 """Lower is better: the excess, the miss of the standard or budget, the oxygen if sought, and the cost."""
 
-BETTER_MG_L = 1e-4
+BETTER_MG_L, _UNWORKABLE = 1e-4, 1e12
 _SLICE, _LEAST_SLICES, _COLDEST = 10_000, 40, 0.015
 _ROUTES_PER_CHOICE, _HUBS_AT_ONCE, _DEEPEST_CUT = 4, 64, 8
 
@@ -133,7 +133,13 @@ def _rank(aim: KernelGoal, score: Score) -> Rank:
     """Values are rounded, so that the error of running sums never passes for an improvement."""
     miss = max(0.0, aim.standard - score.oxygen) + max(0.0, score.cost / aim.budget - 1)
     oxygen = -np.floor(score.oxygen * 1e7 + 0.5) if aim.most_oxygen else 0.0
-    return score.excess + score.overload, np.ceil(miss * 1e9), oxygen, np.floor(score.cost * 100 + 0.5)
+    # An overloaded plant is never a way to spare the river.
+    return (
+        _UNWORKABLE * (score.excess > 0) + score.excess + score.overload,
+        np.ceil(miss * 1e9),
+        oxygen,
+        np.floor(score.cost * 100 + 0.5),
+    )
 
 
 @kernel

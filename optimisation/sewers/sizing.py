@@ -7,7 +7,14 @@ from functools import cached_property
 from itertools import pairwise
 
 from optimisation.sewers.hydraulics import friction_slope, manning_m3_s, slope_range
-from optimisation.sewers.problem import CLASS_STEP, GRAVITY, SMALLEST_CLASS, SewerProblem, trench_cost_per_m
+from optimisation.sewers.problem import (
+    CLASS_STEP,
+    GRAVITY,
+    SMALLEST_CLASS,
+    SewerProblem,
+    pump_station_cost,
+    trench_cost_per_m,
+)
 from optimisation.units import HOURS_PER_YEAR
 
 LEAST_LIFT_M = 0.5
@@ -107,6 +114,8 @@ class Sizer:
         pipes = sum(pipe.cost for pipe in (design.gravity, design.main) if pipe)
         if not design.existing:
             pipes = pipes * self._link.cost_factor + self._link.crossings_cost
+        elif self._link.is_connection:
+            pipes = 0.0
         return pipes, design.pumping.cost if design.pumping else 0.0
 
     def discounted(self, design: Design, people: float) -> tuple[float, float]:
@@ -144,13 +153,24 @@ class Sizer:
             pumped = self._pumped_to(self._last, diameter, depth_m)
             return pumped and replace(pumped, existing=True)
         slope = self._link.existing_fall
-        if manning_m3_s(diameter, slope, rules.max_filling, rules.manning_n) < self._high:
+        if (m3_s := manning_m3_s(diameter, slope, rules.max_filling, rules.manning_n)) < self._high:
             return None
-        invert = [self._ground[0] - rules.junction_depth_m - slope * x for x in self._chainage]
+        to_carry = slope * (self._high / m3_s) ** 2
+        invert = self._existing_invert(min(slope, max(to_carry, 1 / (1000 * diameter))))
         cost = trench_cost_per_m(self.prices.trench, diameter, rules.junction_depth_m) * self._chainage[-1]
         return Design(
             Pipe(diameter, self._chainage, invert, cost), existing=True, start_depth_m=rules.junction_depth_m
         )
+
+    def _existing_invert(self, flattest: float) -> list[float]:
+        """Return the existing sewer's levels: as surveyed, or else under the ground and never too flat."""
+        if (ends := self._link.existing_inverts_m) and ends[0] > ends[1]:
+            return [ends[0] + (ends[1] - ends[0]) * x / self._chainage[-1] for x in self._chainage]
+        depth_m = self.rules.junction_depth_m
+        invert = [self._ground[0] - depth_m]
+        for (x0, x1), ground in zip(pairwise(self._chainage), self._ground[1:], strict=True):
+            invert.append(min(invert[-1] - flattest * (x1 - x0), ground - depth_m))
+        return invert
 
     @cached_property
     def _drains(self) -> bool:
@@ -229,5 +249,5 @@ class Sizer:
     def _pumping(self, m3_s: float, head_m: float) -> Pumping:
         stations = math.ceil(head_m / self.rules.max_head_m)
         kw = GRAVITY * m3_s * head_m / self.rules.pump_efficiency
-        each = self.prices.pump_fixed + self.prices.pump_factor * (kw / stations) ** self.prices.pump_power
+        each = pump_station_cost(self.prices.pump_law, m3_s, kw / stations)
         return Pumping(stations, head_m, m3_s, kw, stations * each)

@@ -22,6 +22,7 @@ from optimisation.sewers.problem import (
     SMALLEST_CLASS,
     Rules,
     SewerProblem,
+    pump_station_cost,
     trench_cost_per_m,
 )
 from optimisation.units import HOURS_PER_YEAR
@@ -32,6 +33,7 @@ _PEOPLE, _PEAK = 0, 1
 _DIAMETER, _SLOPE, _PUMPED_FLOW, _FRICTION = range(4)
 _LOG_STEP = math.log(CLASS_STEP)
 _trench_cost_per_m = inlined(trench_cost_per_m)
+_pump_station_cost = inlined(pump_station_cost)
 
 
 class _Terms(NamedTuple):
@@ -41,9 +43,7 @@ class _Terms(NamedTuple):
     max_head: float
     kw_per_m4_s: float
     trench: tuple[float, ...]
-    pump_fixed: float
-    pump_factor: float
-    pump_power: float
+    pump: tuple[float, float, float, float]
     pipe_worth: float
     """The discounted cost of pipe that costs 1 to build."""
     pump_worth: float
@@ -78,9 +78,7 @@ def build_tariff(
         max_head=float(rules.max_head_m),
         kw_per_m4_s=kw_per_m4_s,
         trench=tuple(map(float, prices.trench)),
-        pump_fixed=float(prices.pump_fixed),
-        pump_factor=float(prices.pump_factor),
-        pump_power=float(prices.pump_power),
+        pump=prices.pump_law,
         pipe_worth=1 + prices.sewer_upkeep * present_worth_factor,
         pump_worth=1 + prices.pump_upkeep * present_worth_factor,
         energy_per_head_m=kw_per_m4_s
@@ -96,7 +94,7 @@ def build_tariff(
     if for_bound:
         # Which design is cheapest may change within a class, so each is priced for its fewest people.
         classes = np.column_stack([np.append(0.0, classes[:-1, _PEOPLE]), classes[:, _PEAK]])
-    sites = {site.node for site in problem.sites}
+    sites = {site.node for site in problem.sites if not problem.people[site.node] >= site.max_people > 0}
 
     def price(arc: int) -> None:
         link, out = problem.links[arc // 2], tariff[arc]
@@ -145,7 +143,8 @@ def _price_existing(problem: SewerProblem, arc: int, classes: Floats, terms: _Te
     """Where the existing sewer is large enough, only its upkeep and energy are paid."""
     link, rules = problem.links[arc // 2], problem.rules
     diameter, length, ground = link.existing_diameter_m, float(link.chainage_m[-1]), link.ground_m
-    upkeep = terms._replace(pipe_worth=terms.pipe_worth - 1, pump_worth=terms.pump_worth - 1)
+    pipe_worth = 0.0 if link.is_connection else terms.pipe_worth - 1
+    upkeep = terms._replace(pipe_worth=pipe_worth, pump_worth=terms.pump_worth - 1)
     if not link.existing_pumped:
         slope = link.existing_fall
         fits = classes[:, _PEAK] <= manning_m3_s(diameter, slope, rules.max_filling, rules.manning_n)
@@ -272,8 +271,4 @@ def _metre(diameter: float, depth: float, terms: _Terms) -> float:
 def _pumps(m3_s: float, head: float, terms: _Terms) -> float:
     stations = math.ceil(head / terms.max_head)
     kw_each = terms.kw_per_m4_s * m3_s * head / stations
-    return (
-        terms.pump_worth
-        * stations
-        * (terms.pump_fixed + terms.pump_factor * math.pow(kw_each, terms.pump_power))
-    )
+    return terms.pump_worth * stations * _pump_station_cost(terms.pump, m3_s, kw_each)

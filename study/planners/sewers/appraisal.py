@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from optimisation.sewers.problem import Prices, SewerProblem
+from optimisation.sewers.evaluate import Evaluation, evaluate
+from optimisation.sewers.problem import Goal, Prices, SewerProblem, Site
+from optimisation.sewers.starts import local_plan
 
 
 class PlantCosts(NamedTuple):
@@ -13,13 +15,13 @@ class PlantCosts(NamedTuple):
 
 
 def separate_plants(loads_pe: Iterable[float], prices: Prices, level_factor: float) -> PlantCosts:
-    """A new plant for each load, of the cheaper type that can take it, with no outfall."""
+    """Price a new conventional plant for each load, of the cheaper type that can take it, with no outfall."""
     investment = per_year = 0.0
     for load in loads_pe:
         options = [
             (kind.build * load**kind.build_power, kind.run * load**kind.run_power)
             for kind in prices.plants
-            if load <= kind.max_people
+            if kind.name in Site.types and load <= kind.max_people
         ]
         build, run = min(options, key=lambda each: each[0] / prices.present_worth_factor + each[1])
         investment += level_factor * build
@@ -27,11 +29,15 @@ def separate_plants(loads_pe: Iterable[float], prices: Prices, level_factor: flo
     return PlantCosts(investment, per_year)
 
 
-def own_plants_per_year(problem: SewerProblem) -> float | None:
-    """If every town treated its own sewage. None where works exist, as nobody would give those up."""
-    if any(site.existing_people for site in problem.sites) or any(
+def local_alternative(problem: SewerProblem, goal: Goal) -> Evaluation | None:
+    """Return the plan in which each town uses its nearest site, if it is a fair alternative.
+
+    It is not where works exist, where it breaks a limit, or where the goal is not the least cost.
+    """
+    has_works = any(site.existing_people for site in problem.sites) or any(
         link.existing_diameter_m for link in problem.links
-    ):
+    )
+    if has_works or goal.most_oxygen:
         return None
-    factor = min(site.treatments[0].cost_factor for site in problem.sites)
-    return separate_plants(problem.people[problem.people > 0].tolist(), problem.prices, factor).per_year
+    plan = evaluate(problem, local_plan(problem))
+    return plan if plan.meets(goal) else None

@@ -12,6 +12,7 @@ from study.core.planner import Assessment, Choice, Curve
 from study.core.runs import Outcome, Run
 from study.core.schema import Rows
 from study.core.views import shape_of
+from study.planners.register.layers import ON_SITE
 from study.planners.sewers.problem import Case, build_case
 from study.planners.sewers.solve import goal_of
 from study.planners.sewers.stations import along, rivers_of
@@ -21,7 +22,8 @@ _MOST_RIVERS = 3
 
 def assess(job: Job, plan: Run) -> Assessment:
     """The same layout and levels of treatment, with the pipes and plants sized again for the sample."""
-    case, goal = build_case(job, weighs_oxygen=True), goal_of(job.inputs)
+    on_site = {row["id"] for row in plan.tables["built_plants"] if row["type"] == ON_SITE}
+    case, goal = build_case(job, weighs_oxygen=True, on_site=on_site), goal_of(job.inputs)
     found = evaluate(case.problem, _layout(case, plan))
     broken = [_in_words(case, breach) for breach in found.breaches]
     broken += ["The DO standard"] * bool(found.min_do_mg_l < goal.standard_mg_l)
@@ -57,9 +59,11 @@ def _layout(case: Case, plan: Run) -> Plan:
         if not arcs:
             raise InputError(f"The link {sewer['from']} → {sewer['to']} is gone.")
         layout[start] = min(arcs, key=lambda arc: abs(problem.profile(arc)[0][-1] / 1000 - sewer["km"]))
-    levels = {nodes[row["id"]]: row.get("level") for row in plan.tables["built_plants"]}
-    for site in (site for site in problem.sites if levels.get(site.node)):
-        layout[site.node] = TREAT - [each.name for each in site.treatments].index(levels[site.node] or "")
+    plants = {nodes[row["id"]]: row for row in plan.tables["built_plants"]}
+    for site in (site for site in problem.sites if site.node in plants):
+        plant = plants[site.node]
+        offered = [each.plant_type or each.name for each in site.treatments]
+        layout[site.node] = TREAT - offered.index(plant["type" if plant["type"] in offered else "level"])
     return layout
 
 

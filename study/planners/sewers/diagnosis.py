@@ -7,8 +7,10 @@ from optimisation.sewers.annealing import SewerResult
 from optimisation.sewers.problem import SEA, Goal
 from optimisation.sewers.river import Inflow, Water, simulate_network
 from study.core.jobs import Job
+from study.core.ledger import Action
 from study.core.runs import Outcome
 from study.core.schema import join_words
+from study.planners.sewers.layers import GROUND
 from study.planners.sewers.outcome import describe_failure
 from study.planners.sewers.problem import Case
 from study.planners.sewers.results import SEWERS
@@ -20,11 +22,7 @@ _MORE_ROOM = "Add a site, or raise max_pe"
 
 def lack_of_capacity(case: Case) -> str:
     """Why the sites cannot treat everyone, if they cannot."""
-    kinds, people = case.problem.prices.plants, int(case.problem.people.sum())
-    room = sum(
-        min(site.max_people, max(kind.max_people for kind in kinds if kind.name in site.types))
-        for site in case.problem.sites
-    )
+    room, people = sum(map(case.problem.room_at, case.problem.sites)), int(case.problem.people.sum())
     if room >= people:
         return ""
     return f"The plant sites can treat {room:,.0f} PE, but the towns have {people:,}. {_MORE_ROOM}."
@@ -94,9 +92,23 @@ def clean_water_failures(case: Case) -> list[str]:
     return sentences
 
 
+def ground_discharges(plan: Outcome) -> list[str]:
+    """Return a sentence on the new works that discharge to the ground, if there are any."""
+    names = [
+        row["name"] or row["id"]
+        for row in plan.tables["built_plants"]
+        if row["river"] == GROUND and row["action"] == Action.BUILD
+    ]
+    return [
+        f"The plan discharges to the ground at {join_words(names, most=6)}. "
+        "This needs a permit and a soil that drains. The effect on groundwater is not checked."
+    ] * bool(names)
+
+
 def design_warnings(plan: Outcome, settings: SewerSettings) -> list[str]:
     mains = sorted(
-        (row for row in plan.tables["sewers"] if row["retention_h"]), key=lambda row: -row["retention_h"]
+        (row for row in plan.tables["sewers"] if row["retention_h"] and not row["connection"]),
+        key=lambda row: -row["retention_h"],
     )
     slow = [
         f"{SEWERS.key_of(row)} ({row['retention_h']:.0f} h)"

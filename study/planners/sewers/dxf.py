@@ -45,7 +45,8 @@ def write(run: Run, path: Path) -> None:
     drawing = _Drawing(run)
     sewers, sections = run.tables["sewers"], PlanDetails.of(run).sections
     for sewer, section in zip(sewers, sections, strict=True):
-        drawing.add_sewer(sewer, section)
+        if not sewer["connection"]:
+            drawing.add_sewer(sewer, section)
     for row in run.tables["pump_stations"]:
         drawing.add_structure(
             "PUMP_STATIONS", row, 6.0, f"Pump station, {row['flow_l_s']:.1f} L/s at {row['head_m']:.1f} m", -2
@@ -85,7 +86,7 @@ class _Drawing:
     def add_sewer(self, sewer: Row, section: Section) -> None:
         for layer, pipes in (
             ("RISING_MAINS", main_pipes(section)),
-            ("SEWERS", self._gravity(sewer, section)),
+            ("SEWERS", self._gravity(section)),
         ):
             points = []
             for pipe in pipes:
@@ -132,7 +133,7 @@ class _Drawing:
                     (x + at, up + _EXAGGERATION * level)
                     for at, level in zip(section.chainage_m, section.ground_m, strict=True)
                 ]
-                pipes = [*main_pipes(section), *self._gravity(sewer, section)]
+                pipes = [*main_pipes(section), *self._gravity(section)]
                 invert = [
                     (x + at, up + _EXAGGERATION * level)
                     for pipe in pipes
@@ -152,8 +153,8 @@ class _Drawing:
             self._text("SECTION_LABELS", heading, left, top + 5 * _TEXT_M, height=4 * _TEXT_M)
             base = top + _SECTION_GAP_M
 
-    def _gravity(self, sewer: Row, section: Section) -> list[Pipe]:
-        return list(gravity_pipes(sewer, section, self._max_depth_m))
+    def _gravity(self, section: Section) -> list[Pipe]:
+        return list(gravity_pipes(section, self._max_depth_m))
 
     def _project(self, lonlat: Floats) -> Floats:
         return np.column_stack(self._transformer.transform(*lonlat.T.tolist()))

@@ -17,6 +17,7 @@ from study.core.ledger import Action
 from study.core.runs import Run
 from study.core.schema import Row, join_words
 from study.core.views import Chart, Diagram, LegendItem, MapLayer, Sheet, View, format_value
+from study.planners.register.layers import ON_SITE
 from study.planners.sewers import layers
 from study.planners.sewers.charts import oxygen_chart, substances_chart
 from study.planners.sewers.details import PlanDetails
@@ -27,14 +28,24 @@ from study.planners.sewers.settings import SewerSettings
 from study.planners.sewers.stations import along, assessed, lowest_of, place_of, rivers_of
 from study.planners.sewers.summary import SewerSummary
 
-_MOST_SECTIONS = 2
+_MOST_SECTIONS, _SAME_SHARE = 2, 1e-4
 
 
 def conclude(run: Run, view: View) -> Finding:
     settings, summary = SewerSettings(run.settings), SewerSummary.of(run)
     span = f"over {counted(settings.years, 'year')}"
     plants = sorted(run.tables[BUILT_PLANTS.name], key=lambda row: -row["population"])
-    plant_columns = ("id", "name", "action", "level", "population", "river", "build_cost", "running_per_year")
+    plant_columns = (
+        "id",
+        "name",
+        "action",
+        "type",
+        "level",
+        "population",
+        "river",
+        "build_cost",
+        "running_per_year",
+    )
     item, total, yearly = SEWER_COSTS.columns
     costs = replace(SEWER_COSTS, columns=(item, replace(total, label=f"Discounted cost {span}"), yearly))
     cost, cost_per_year = (money(each, run.currency) for each in (summary.cost, summary.cost_per_year))
@@ -63,19 +74,30 @@ def conclude(run: Run, view: View) -> Finding:
 
 def _action(run: Run, plants: list[Row]) -> str:
     new_km, reused_km = (
-        sum(row["km"] for row in run.tables["sewers"] if bool(row["existing"]) == existing)
+        sum(
+            row["km"]
+            for row in run.tables["sewers"]
+            if bool(row["existing"]) == existing and not row["connection"]
+        )
         for existing in (False, True)
     )
     works = f"Lay {format_value(new_km)} km of sewer" if new_km else "Lay no new sewer"
     works += f" and reuse {format_value(reused_km)} km" if reused_km else ""
     if stations := SewerSummary.of(run).pump_stations:
         works += f", with {counted(stations, 'pump station')}"
+    on_site = [row for row in plants if row["type"] == ON_SITE]
+    by_house = f" Sewage is treated on site, house by house, in {counted(len(on_site), 'hamlet')}." * bool(
+        on_site
+    )
+    if not (plants := [row for row in plants if row["type"] != ON_SITE]):
+        return f"{works}.{by_house}"
     people, largest = sum(row["population"] for row in plants), plants[0]
     place = f"{largest['id']} at {largest['name']}" if largest["name"] else largest["id"]
     return (
-        f"{works}, and treat the sewage of {counted(len(run.tables['served_towns']), 'town')} "
+        f"{works}, and treat the sewage of {counted(len(run.tables['served_towns']) - len(on_site), 'town')} "
         f"({rounded(people)} population equivalents, PE) at {counted(len(plants), 'plant')}"
         + (f". The largest is {place}." if len(plants) > 1 else f", {place}.")
+        + by_house
         + _existing_plants(run, plants)
     )
 
@@ -94,13 +116,21 @@ def _existing_plants(run: Run, plants: list[Row]) -> str:
 
 
 def _against_own_plants(run: Run) -> str:
-    if (alone := SewerSummary.of(run).own_plants_cost_per_year) is None:
+    summary = SewerSummary.of(run)
+    if (alone := summary.own_plants_cost_per_year) is None:
         return ""
-    extra = alone - SewerSummary.of(run).cost_per_year
+    extra = alone - summary.cost_per_year
+    if summary.own_plants is None:  # An earlier release priced it by the cost laws alone.
+        return (
+            f"A plant in every town would cost {money(abs(extra), run.currency)} a year "
+            f"{'more' if extra >= 0 else 'less'} than the sewer plan, if each had a site, and before "
+            "outfalls and any harm to the rivers."
+        )
+    if extra < _SAME_SHARE * alone:
+        return "No plan was found that is cheaper than treating each town's sewage at its nearest site."
     return (
-        f"A plant in every town would cost {money(abs(extra), run.currency)} a year "
-        f"{'more' if extra >= 0 else 'less'} than the sewer plan, if each had a site, and before outfalls "
-        "and any harm to the rivers."
+        f"Treating each town's sewage at its nearest site, {counted(summary.own_plants, 'site')} in all, "
+        f"would cost {money(extra, run.currency)} a year more than the sewer plan."
     )
 
 
@@ -165,6 +195,8 @@ def _unchecked(run: Run) -> list[str]:
         unchecked.append("the river's oxygen")
     if any(row.get("river") == layers.SEA for row in run.tables[BUILT_PLANTS.name]):
         unchecked.append("the sea's water quality")
+    if any(row.get("river") == layers.GROUND for row in run.tables[BUILT_PLANTS.name]):
+        unchecked.append("permits to discharge to the ground")
     return unchecked
 
 

@@ -12,8 +12,11 @@ from study.planners.sewers.river_settings import CleanWaterSettings, RateSetting
 from study.planners.sewers.treatment_settings import EffluentSettings
 
 _EXISTING = "study.planners.sewers.existing"
-SEA = "sea"
-"""In place of a river, for a site with a sea outfall."""
+SEA, GROUND = "sea", "ground"
+NO_RIVER = (SEA, GROUND)
+"""In place of a river, for a site with a sea outfall or an infiltration bed."""
+WETLAND, PACKAGE = "wetland", "package"
+"""Types of plant for small places."""
 
 
 def _overriding(*settings: Field) -> tuple[Field, ...]:
@@ -133,7 +136,18 @@ TOWNS = Layer(
 NODES = Layer(
     "nodes",
     "Nodes",
-    (ID, NAME, ELEVATION, LON, LAT),
+    (
+        ID,
+        NAME,
+        ELEVATION,
+        height(
+            "invert_m",
+            "Invert",
+            "Of a manhole that exists. Existing sewers that meet there and have none take it.",
+        ),
+        LON,
+        LAT,
+    ),
     "point",
     meaning="Where sewers may meet, bend or change slope.",
     colour="#9aa3ab",
@@ -199,7 +213,7 @@ PLANT_SITES = Layer(
         ID,
         NAME,
         ELEVATION,
-        replace(RIVER_ID, meaning=f"That it discharges to, or `{SEA}`. Blank takes the nearest."),
+        replace(RIVER_ID, meaning=f"That it discharges to, `{SEA}` or `{GROUND}`. Blank takes the nearest."),
         RIVER_KM,
         Field(
             "outfall_km",
@@ -210,7 +224,14 @@ PLANT_SITES = Layer(
             maximum=1000,
         ),
         Field("level", "Level of treatment", "text", meaning="Blank takes the setting.", choices=LEVELS),
-        Field("type", "Type", "text", meaning="Blank allows either.", choices=("small", "large")),
+        Field(
+            "type",
+            "Type",
+            "text",
+            meaning="Blank allows any. `small` allows a wetland and a package plant too.",
+            choices=("small", "large", WETLAND, PACKAGE),
+        ),
+        Field("steep", "Steep", "flag", meaning="The plot has no level land for a wetland."),
         Field(
             "max_pe",
             "Largest plant",

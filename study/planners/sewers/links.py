@@ -49,7 +49,8 @@ def read_links(
         start, end = index[ends[0]], index[ends[1]]
         ground = ground_along(alignment, points[start], points[end], relief, settings.ground_leeway_m)
         link = _priced(Link(start, end, *ground, one_way=ends[::-1] not in allowed), row, settings)
-        link = existing.laid_in(link, pipes[ends]) if ends in pipes else link
+        if pipe := pipes.get(ends):
+            link = replace(existing.laid_in(link, pipe), is_connection=bool(pipe.get("is_connection")))
         links.append(replace(link, locked=True) if ends in forced else link)
     job.warn(*existing.warnings())
     return points, links, alignments

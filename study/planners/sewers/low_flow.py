@@ -12,14 +12,16 @@ from study.core.jobs import Job
 from study.core.lists import numbers_in
 from study.core.runs import Outcome
 from study.core.schema import Row, Rows, join_words
+from study.planners.register.layers import ON_SITE
 from study.planners.register.levels import LEVELS
 from study.planners.sewers.details import LowFlowDetails, PlanDetails
-from study.planners.sewers.layers import PLANT_SITES, REACHES
+from study.planners.sewers.layers import PACKAGE, PLANT_SITES, REACHES, WETLAND
 from study.planners.sewers.needs import NO_REACHES, missing_for_river
 from study.planners.sewers.packing import by_column, packed
 from study.planners.sewers.parameters import LowFlowParameters
 from study.planners.sewers.receiving import Receiving
 from study.planners.sewers.settings import SewerSettings
+from study.planners.sewers.small_places import small_treatment
 from study.planners.sewers.stations import assessed, lowest_of
 from study.planners.sewers.treatment import treatment_of, treatments_at
 from study.planners.sewers.watercourse import Season
@@ -38,6 +40,8 @@ def check(job: Job) -> Outcome:
         job.warn(f"The plan of run {plan.id} was made before changes to {join_words(changes)}.")
     receiving, standard = Receiving(job), SewerSettings(inputs.settings).do_min_mg_l
     sites = {row["id"]: row for row in receiving.placed(PLANT_SITES)}
+    # On-site treatment has no row among the sites.
+    sites |= {row["id"]: row for row in plan.tables["built_plants"] if row["type"] == ON_SITE}
     if gone := [row["id"] for row in plan.tables["built_plants"] if row["id"] not in sites]:
         raise InputError(
             f"The plan has a plant at {join_words(gone)}, which is no longer a site. Solve again."
@@ -57,7 +61,9 @@ def check(job: Job) -> Outcome:
         if (river := receiving.index_of(row)) != SEA
     ]
     if not discharges:
-        raise InputError("Every plant of the plan discharges to the sea, so no river is affected.")
+        raise InputError(
+            "Every plant of the plan discharges to the sea or the ground, so no river is affected."
+        )
     cases, profiles = [], []
     for done, (percent, degrees) in enumerate(product(flows, warmer)):
         job.monitor.checkpoint(done / len(flows) / len(warmer), "Simulating the river")
@@ -101,6 +107,8 @@ def check(job: Job) -> Outcome:
 
 def _effluent(plant: Row, site: Row, inputs: Inputs) -> Water:
     """Of the level that the plan chose, even if the site would now be given another."""
+    if plant["type"] in (WETLAND, PACKAGE):
+        return small_treatment(plant["type"], SewerSettings(inputs.settings)).effluent
     level = plant.get("level") or LEVELS[0]
     offered = (*treatments_at(site, inputs.settings), treatment_of(level, SewerSettings(inputs.settings)))
     return next(each.effluent for each in offered if each.name == level)

@@ -23,16 +23,23 @@ from study.core.views import (
     round_number,
     shape_of,
 )
+from study.planners.register.layers import ON_SITE
 from study.planners.sewers import layers
 from study.planners.sewers.details import PlanDetails
 from study.planners.sewers.existing import plants_by_site
 from study.planners.sewers.reading import course_of
-from study.planners.sewers.results import BUILT_PLANTS, PUMP_STATIONS, SERVED_TOWNS, SEWERS
+from study.planners.sewers.results import BUILT_PLANTS, PLANT_TYPES, PUMP_STATIONS, SERVED_TOWNS, SEWERS
 from study.planners.sewers.stations import assessed, describe_station, lowest_of
 
 GRAVITY_COLOUR, PUMPED_COLOUR, _EXISTING_COLOUR = "#4a3f35", "#b0458f", "#8d949b"
 _LINK_COLOUR, _TRIBUTARY_COLOUR = "#a9a297", "#9cc4de"
-_PLANT_COLOURS = {"large": GREEN, "small": "#8fd6bd"}
+_PLANT_COLOURS = {
+    "large": GREEN,
+    "small": "#8fd6bd",
+    layers.WETLAND: "#a6c83c",
+    layers.PACKAGE: "#56b4e9",
+    ON_SITE: "#e6c27a",
+}
 _OXYGEN_EDGES = (2, 4, 5, 6, 7, 8)
 _OXYGEN_COLOURS = ("#67001f", "#b2182b", "#e4572e", "#f59b42", "#f2cf5b", "#74add1", "#2166ac")
 _OXYGEN_NAMES = ("below 2", *(f"{low} to {high}" for low, high in pairwise(_OXYGEN_EDGES)), "8 or more")
@@ -134,7 +141,7 @@ def _plants(run: Run, details: PlanDetails) -> MapLayer:
             BUILT_PLANTS,
             row,
             run.currency,
-            label=f"{(row['existing_plant'] and row['name']) or row['id']}: {row['population']:,.0f} PE",
+            label=_plant_label(row),
             size=size(row["population"]),
             colour=_PLANT_COLOURS[row["type"]],
         )
@@ -145,9 +152,7 @@ def _plants(run: Run, details: PlanDetails) -> MapLayer:
         if people := max((row["population"] for row in rows if row["type"] == kind), default=0):
             shown = round_number(people)
             legend.append(
-                LegendItem(
-                    f"{kind.capitalize()} plant, {shown:,.0f} PE", "square", colour, min(18, size(shown))
-                )
+                LegendItem(f"{PLANT_TYPES[kind]}, {shown:,.0f} PE", "square", colour, min(18, size(shown)))
             )
     unused = [
         feature_of(layers.PLANT_SITES, site.model_dump(), run.currency, label="", colour=PALE, size=9)
@@ -155,6 +160,12 @@ def _plants(run: Run, details: PlanDetails) -> MapLayer:
     ]
     legend += [LegendItem("Site not used", "square", PALE, 9)] * bool(unused)
     return MapLayer(layers.PLANT_SITES.name, "Plants", [*unused, *features], "square", GREEN, legend=legend)
+
+
+def _plant_label(plant: Row) -> str:
+    """On-site treatment has none, as its town is named already."""
+    name = (plant["existing_plant"] and plant["name"]) or plant["id"]
+    return "" if plant["type"] == ON_SITE else f"{name}: {plant['population']:,.0f} PE"
 
 
 def _oxygen(profile: Rows) -> list[MapLayer]:
@@ -224,7 +235,7 @@ def _pumps(run: Run) -> MapLayer:
 
 
 def _sewers(run: Run) -> MapLayer:
-    rows = run.tables["sewers"]
+    rows = [row for row in run.tables["sewers"] if not row["connection"]]
     sizes = [row["diameter_mm"] or row["main_diameter_mm"] for row in rows]
 
     def width(diameter_mm: float) -> float:
@@ -237,10 +248,22 @@ def _sewers(run: Run) -> MapLayer:
         feature_of(SEWERS, row, run.currency, size=width(size), colour=colour(row))
         for row, size in zip(rows, sizes, strict=True)
     ]
+    connections = [
+        feature_of(SEWERS, row, run.currency, size=1.0, colour=_EXISTING_COLOUR, symbol="dashes")
+        for row in run.tables["sewers"]
+        if row["connection"]
+    ]
     ends = sorted({min(sizes), max(sizes)}) if sizes else []
     legend = [LegendItem(f"Sewer, {size:g} mm", "line", GRAVITY_COLOUR, width(size)) for size in ends]
     for label, special in (("With a rising main", PUMPED_COLOUR), ("Existing, reused", _EXISTING_COLOUR)):
         legend += [LegendItem(label, "line", special, 2.5)] * any(colour(row) == special for row in rows)
+    legend += [LegendItem("Drains there today", "dashes", _EXISTING_COLOUR, 1.0)] * bool(connections)
     return MapLayer(
-        layers.SEWER_LINKS.name, "Sewers", features, "line", GRAVITY_COLOUR, arrows=True, legend=legend
+        layers.SEWER_LINKS.name,
+        "Sewers",
+        [*connections, *features],
+        "line",
+        GRAVITY_COLOUR,
+        arrows=True,
+        legend=legend,
     )

@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING
 from optimisation.sewers.problem import trench_cost_per_m
 from study.core.schema import Layer, Row, join_words
 from study.core.state import TERRAIN
-from study.planners.register.drainage import register_faults
+from study.planners.register.drainage import drainage_of, register_faults
 from study.planners.register.terrain import ground_levels, terrain_of
 from study.planners.sewers.layers import (
     EXISTING_WORKS,
+    NO_RIVER,
     NODES,
     PLANT_SITES,
     POINT_LAYERS,
     REACHES,
-    SEA,
     SEWER_LINKS,
     TOWNS,
     TRIBUTARIES,
@@ -37,11 +37,12 @@ from study.planners.sewers.reading import (
     trench_law,
 )
 from study.planners.sewers.settings import SewerSettings
+from study.planners.sewers.small_places import may_treat_on_site
 
 if TYPE_CHECKING:
     from study.core.inputs import Inputs
 
-MOST_TOWNS, MOST_SITES, MOST_LINKS, MOST_REACHES = 3_000, 500, 30_000, 5_000
+MOST_TOWNS, MOST_SITES, MOST_LINKS, MOST_REACHES = 3_000, 3_500, 30_000, 5_000
 _PROPOSE = "or use the propose-region tool"
 _OUTSIDE = ", and the terrain does not reach there. Give it, or add a raster that does"
 NO_REACHES = f"Oxygen needs the river's reaches. Import them, {_PROPOSE}."
@@ -59,9 +60,9 @@ def missing(inputs: Inputs) -> list[str]:
 def missing_for_river(inputs: Inputs) -> list[str]:
     rivers, settings = reaches_by_river(inputs), SewerSettings(inputs.settings)
     if not rivers:
-        all_at_sea = all(row["river"] == SEA for row in inputs.rows(PLANT_SITES))
+        needs_none = all(row["river"] in NO_RIVER for row in inputs.rows(PLANT_SITES))
         limits = (settings.do_min_mg_l, settings.ammonia_max_mg_l, settings.phosphorus_max_mg_l)
-        return [] if settings.goal == "cost" and (all_at_sea or not any(limits)) else [NO_REACHES]
+        return [] if settings.goal == "cost" and (needs_none or not any(limits)) else [NO_REACHES]
     unsized = [row for row in inputs.rows(TRIBUTARIES) if row["catchment_km2"] is None]
     sentences = inputs.blanks(TRIBUTARIES, ["flow_m3_s"], unsized, ". Give it, or catchment_km2")
     for reaches in rivers.values():
@@ -71,7 +72,7 @@ def missing_for_river(inputs: Inputs) -> list[str]:
         unplaced = [
             row
             for row in inputs.rows(layer)
-            if row["river"] != SEA
+            if row["river"] not in NO_RIVER
             and (row["lon"] is None or not drawn or row["river"] in rivers.keys() - drawn)
         ]
         sentences += inputs.blanks(
@@ -269,4 +270,9 @@ def _cut_off(
         if (key := queue.pop()) not in reached:
             reached.add(key)
             queue += draining_to[key]
-    return [row["id"] for row in inputs.rows(TOWNS) if people_in(row, settings) and row["id"] not in reached]
+    return [
+        row["id"]
+        for row in inputs.rows(TOWNS)
+        if row["id"] not in reached and (people := people_in(row, settings))
+        if row["id"] in locks or not may_treat_on_site(row, people, drainage_of(inputs), settings)
+    ]

@@ -12,8 +12,8 @@ from optimisation.sewers.sizing import Pipe
 from study.core.runs import Outcome
 from study.core.schema import Row, Rows
 from study.core.sites import site_of
+from study.planners.register.layers import ON_SITE
 from study.planners.register.plants import action_for
-from study.planners.sewers.appraisal import own_plants_per_year
 from study.planners.sewers.details import PlanDetails, Section, UnusedSite
 from study.planners.sewers.ground import raster_along
 from study.planners.sewers.problem import Case
@@ -23,7 +23,10 @@ from study.planners.sewers.summary import NoPlanSummary, SewerSummary
 _PLANT_KEYS = ("id", "type", "population", "level", "action")
 
 
-def describe_plan(case: Case, plan: Evaluation, goal: Goal, cost_bound: float | None = None) -> Outcome:
+def describe_plan(
+    case: Case, plan: Evaluation, goal: Goal, cost_bound: float | None = None, local: Evaluation | None = None
+) -> Outcome:
+    """Return a plan as a run keeps it. In the alternative `local`, each town uses its nearest site."""
     present_worth_factor = case.problem.prices.present_worth_factor
     sections = [_section(case, sewer) for sewer in plan.sewers]
     leaving = {
@@ -51,7 +54,7 @@ def describe_plan(case: Case, plan: Evaluation, goal: Goal, cost_bound: float | 
         summary=SewerSummary(
             cost=plan.cost,
             min_do_mg_l=plan.min_do_mg_l if plan.assessed else None,
-            sewer_km=sum(row["km"] for row in sewers),
+            sewer_km=sum(row["km"] for row in sewers if not row["connection"]),
             pump_stations=sum(row["stations"] for row in pumps),
             plants=[{name: row[name] for name in _PLANT_KEYS} for row in plants],
             cost_per_year=plan.cost / present_worth_factor,
@@ -59,7 +62,8 @@ def describe_plan(case: Case, plan: Evaluation, goal: Goal, cost_bound: float | 
             **{f"{name}_cost_per_year": cost / present_worth_factor for name, cost in costs.items()},
             network_investment=sum(row["capex"] for row in (*sewers, *pumps)),
             cost_bound=cost_bound,
-            own_plants_cost_per_year=own_plants_per_year(case.problem),
+            own_plants_cost_per_year=local.cost / present_worth_factor if local else None,
+            own_plants=len(local.plants) if local else None,
             pumping_kwh_per_year=sum(row["kwh_per_year"] for row in pumps),
             do_profile=[
                 {name: row[name] for name in ("km", "do_mg_l", "river")} for row in assessed(profile)
@@ -67,7 +71,11 @@ def describe_plan(case: Case, plan: Evaluation, goal: Goal, cost_bound: float | 
         ).stored(),
         details=PlanDetails(
             sections=sections,
-            unused_sites=[UnusedSite(**site_of(row)) for row in case.sites if row["id"] not in used],
+            unused_sites=[
+                UnusedSite(**site_of(row))
+                for row, site in zip(case.sites, case.problem.sites, strict=True)
+                if row["id"] not in used and ON_SITE not in site.types
+            ],
             tributaries=case.receiving.confluences() if case.receiving else [],
             standard_mg_l=case.standard_mg_l,
         ).stored(),
@@ -106,6 +114,7 @@ def _sewer(case: Case, sewer: Sewer, section: Section) -> dict[str, Any]:
         "to": end["id"],
         "kind": "pumped" if design.main else "lifted" if design.pumping else "gravity",
         "existing": design.existing,
+        "connection": design.existing and case.problem.links[sewer.arc // 2].is_connection,
         "population": sewer.people,
         "peak_l_s": peak_m3_s * 1000,
         "km": chainage_m[-1] / 1000,

@@ -16,14 +16,18 @@ class ProposeParameters(Settings):
     sites = integer(
         "Plant sites",
         "",
-        "At most, besides existing plants and hamlets' own.",
+        "At most, besides existing plants and towns' own.",
         10,
         "",
         minimum=1,
         maximum=200,
     )
     own_plant_pe = number(
-        "Hamlets up to", "PE", "They are offered a small plant of their own.", 2000.0, formerly=0.0
+        "Own plants up to",
+        "PE",
+        "Towns up to this size are offered a plant of their own.",
+        20_000.0,
+        formerly=0.0,
     )
     keep_sites = flag("Keep my plant sites", "Link them, and propose none.", False)
     gravity_first = flag(

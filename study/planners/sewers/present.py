@@ -16,13 +16,14 @@ from study.core.views import (
     key_of,
     site_name,
 )
+from study.planners.register.layers import ON_SITE
 from study.planners.sewers import charts
 from study.planners.sewers.details import PlanDetails
 from study.planners.sewers.layers import SEA
 from study.planners.sewers.long_sections import depth_chart, long_section
 from study.planners.sewers.maps import plan_layers
-from study.planners.sewers.results import BUILT_PLANTS, PLAN_RESULTS, SEWERS
-from study.planners.sewers.sections import main_trunks, trunk_through
+from study.planners.sewers.results import BUILT_PLANTS, PLAN_RESULTS, PLANT_TYPES, SEWERS
+from study.planners.sewers.sections import known_trunk_through, main_trunks
 from study.planners.sewers.settings import SETTINGS, SewerSettings
 from study.planners.sewers.stations import along, rivers_of
 from study.planners.sewers.summary import SewerSummary
@@ -51,7 +52,9 @@ def plan_view(run: Run, focus: Focus, name: str, others: Sequence[tuple[str, Row
     return View(
         figures=_figures(run),
         cards=[
-            _card(run, row) for row in sorted(run.tables["built_plants"], key=lambda row: -row["population"])
+            _card(run, row)
+            for row in sorted(run.tables["built_plants"], key=lambda row: -row["population"])
+            if row["type"] != ON_SITE
         ],
         map_layers=plan_layers(run),
         charts=[*river_charts, charts.cost_chart(run), *_sections(run, focus, trunks)],
@@ -73,13 +76,14 @@ def millions(cost: float, run: Run) -> str:
 
 def _figures(run: Run) -> list[Figure]:
     summary = SewerSummary.of(run)
-    lowest = summary.min_do_mg_l
+    lowest, on_site = summary.min_do_mg_l, sum(row["type"] == ON_SITE for row in summary.plants)
     oxygen = [] if lowest is None else [Figure("Lowest DO", f"{lowest:.2f}", "mg/L")]
     return [
         Figure("Cost", format_value(summary.cost / 1e6, 4), f"million {run.currency}"),
         *oxygen,
         Figure("Sewers", summary.sewer_km, "km"),
-        Figure("Plants", len(summary.plants)),
+        Figure("Plants", len(summary.plants) - on_site),
+        *[Figure("Hamlets treated on site", on_site)] * bool(on_site),
         Figure("Pump stations", summary.pump_stations),
         Figure("Pumping", summary.pumping_kwh_per_year / 1000, "MWh/year"),
     ]
@@ -89,7 +93,7 @@ def _card(run: Run, plant: Row) -> Card:
     towns = sorted(run.tables["served_towns"], key=lambda town: -town["population"])
     served = [town["name"] or town["id"] for town in towns if town["plant"] == plant["id"]]
     figures = [
-        Figure(f"{plant['type'].capitalize()} plant", plant["population"], "PE"),
+        Figure(PLANT_TYPES[plant["type"]], plant["population"], "PE"),
         *(
             Figure(label, plant[name])
             for label, name in (("Treatment", "level"), ("Discharges to", "river"))
@@ -105,11 +109,15 @@ def _card(run: Run, plant: Row) -> Card:
 def _sections(run: Run, focus: Focus, trunks: list[list[int]]) -> list[Chart]:
     """Those of the first sewer that is selected and of the trunk through it; or else of the chosen trunk."""
     sewers = list(zip(run.tables["sewers"], PlanDetails.of(run).sections, strict=True))
-    selected = [at for at, (row, _) in enumerate(sewers) if key_of(SEWERS, row) in focus.selection][:1]
-    if not sewers:
+    selected = [
+        at
+        for at, (row, _) in enumerate(sewers)
+        if key_of(SEWERS, row) in focus.selection and not row.get("connection")
+    ][:1]
+    if not trunks:
         return []
     chosen = (
-        trunk_through(run.tables["sewers"], selected[0])
+        known_trunk_through(run.tables["sewers"], selected[0])
         if selected
         else trunks[focus.choice("trunk", len(trunks))]
     )
@@ -123,7 +131,9 @@ def _notes(run: Run) -> list[str]:
     if SewerSettings(run.settings).goal == "oxygen" and (bound := SewerSummary.of(run).cost_bound):
         notes.append(f"No plan with this much oxygen can cost less than {millions(bound, run)}.")
     if (
-        moved_m := max((row.get("conditioned_m") or 0 for row in run.tables["sewers"]), default=0)
+        moved_m := max(
+            (row.get("conditioned_m") or 0 for row in run.tables["sewers"] if not row["existing"]), default=0
+        )
     ) >= _WORTH_NOTING_M:
         notes.append(
             f"The ground was taken to differ from the raster by up to {moved_m:.0f} m. It needs a survey."

@@ -1,7 +1,7 @@
 """Rows and settings → the sewer problem."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +12,9 @@ from optimisation.sewers.problem import SEA, PlantType, Prices, RiverLimits, Rul
 from study.core.inputs import Inputs
 from study.core.jobs import Job
 from study.core.schema import Row, Rows
+from study.core.sites import site_of
 from study.planners.register.drainage import describe_estimate, drainage_of
-from study.planners.register.layers import EXISTING_SEWERS
+from study.planners.register.layers import EXISTING_SEWERS, ON_SITE
 from study.planners.register.terrain import terrain_of
 from study.planners.sewers import layers
 from study.planners.sewers.appraisal import separate_plants
@@ -24,6 +25,12 @@ from study.planners.sewers.links import read_links
 from study.planners.sewers.reading import diameters_mm, flow_rules, forbidden, in_no_go, people_in, trench_law
 from study.planners.sewers.receiving import Receiving
 from study.planners.sewers.settings import SewerSettings
+from study.planners.sewers.small_places import (
+    may_treat_on_site,
+    on_site_at,
+    small_plant_types,
+    small_treatments_at,
+)
 from study.planners.sewers.treatment import treatment_of, treatments_at
 
 
@@ -35,6 +42,7 @@ class Case:
     points: Rows
     towns: Rows
     sites: Rows
+    """By site of the problem. Those for on-site treatment come last, and have their town's id and node."""
     alignments: Sequence[Alignment]
     """By link."""
     terrain: Terrain | None
@@ -44,8 +52,12 @@ class Case:
     """The register's plants, by the id of their site, each with its `closing_cost` filled in."""
 
 
-def build_case(job: Job, weighs_oxygen: bool = False) -> Case:
-    """Better treatment is on offer only if a standard, the goal or `weighs_oxygen` could call for it."""
+def build_case(job: Job, weighs_oxygen: bool = False, on_site: Container[str] = ()) -> Case:
+    """Return the study's sewer problem.
+
+    Better treatment is on offer only if a standard, the goal or `weighs_oxygen` could call for it. The towns
+    in `on_site` may treat on site whatever their size.
+    """
     inputs, terrain, settings = job.inputs, terrain_of(job.inputs), SewerSettings(job.inputs.settings)
     receiving = Receiving(job) if inputs.rows(REACHES) else None
     towns = inputs.rows(TOWNS)
@@ -75,6 +87,12 @@ def build_case(job: Job, weighs_oxygen: bool = False) -> Case:
         or settings.goal == "oxygen"
         or bool(settings.do_min_mg_l or settings.ammonia_max_mg_l or settings.phosphorus_max_mg_l)
     )
+    least_pe = int(min(people[people > 0], default=0))
+    hamlets = {
+        node: town
+        for node, town in enumerate(towns)
+        if town["id"] in on_site or may_treat_on_site(town, people[node], drainage, settings)
+    }
     problem = SewerProblem(
         people=people,
         links=links,
@@ -85,8 +103,13 @@ def build_case(job: Job, weighs_oxygen: bool = False) -> Case:
                 node,
                 receiving,
                 weighs_river,
+                least_pe,
             )
             for node, row in enumerate(map(dict, sites), len(points) - len(sites))
+        ]
+        + [
+            on_site_at(node, int(people[node]), exists=drainage.drains_to.get(town["id"]) == ON_SITE)
+            for node, town in hamlets.items()
         ],
         rules=_rules(inputs),
         prices=prices_of(inputs),
@@ -97,7 +120,10 @@ def build_case(job: Job, weighs_oxygen: bool = False) -> Case:
         problem=problem,
         points=points,
         towns=points[: len(towns)],
-        sites=sites,
+        sites=[
+            *sites,
+            *(site_of(town) | {"river": layers.GROUND, "river_km": None} for town in hamlets.values()),
+        ],
         alignments=alignments,
         terrain=terrain,
         receiving=receiving,
@@ -113,21 +139,28 @@ def options_of(job: Job) -> AnnealingOptions:
     )
 
 
-def _site(inputs: Inputs, row: Row, node: int, receiving: Receiving | None, weighs_river: bool) -> Site:
+def _site(
+    inputs: Inputs, row: Row, node: int, receiving: Receiving | None, weighs_river: bool, least_pe: int
+) -> Site:
     settings = SewerSettings(inputs.settings)
     works = [
         each for each in inputs.rows(EXISTING_WORKS) if (each["kind"], each["from"]) == ("plant", row["id"])
     ]
-    outfall = settings.sea_outfall if row["river"] == layers.SEA else 0.0
+    outfall = {layers.SEA: settings.sea_outfall, layers.GROUND: settings.ground_outfall}.get(
+        row["river"], 0.0
+    )
     outfall += 1000 * row["outfall_km"] * settings.outfall_per_m if row["outfall_km"] else 0.0
     river = receiving.index_of(row) if receiving else SEA
     plant = plants_by_site(inputs).get(row["id"], {})
+    levels = treatments_at(row, inputs.settings, plant)[: None if weighs_river and river != SEA else 1]
+    small = () if works else small_treatments_at(row, levels[0].name, least_pe, settings)
+    is_only_small = row["type"] in (layers.WETLAND, layers.PACKAGE)
     site = Site(
         node=node,
         river=river,
         river_km=row["river_km"] or 0.0,
-        treatments=treatments_at(row, inputs.settings, plant)[: None if weighs_river and river != SEA else 1],
-        types=(row["type"],) if row["type"] else ("small", "large"),
+        treatments=small if is_only_small and small else (*levels, *small),
+        types=("small",) if is_only_small else (row["type"],) if row["type"] else ("small", "large"),
         max_people=math.inf if row["max_pe"] is None else row["max_pe"],
         # An existing plant has its outfall.
         extra_cost=(row["extra_cost"] or 0.0) + (0.0 if works else settings.price_level * outfall),
@@ -205,10 +238,11 @@ def prices_of(inputs: Inputs) -> Prices:
         pump_fixed=level * settings.pump_fixed,
         pump_factor=level * settings.pump_factor,
         pump_power=settings.pump_power,
+        pump_full_size_m3_s=settings.pump_full_size_l_s / 1000,
         sewer_upkeep=settings.sewer_upkeep / 100,
         pump_upkeep=settings.pump_upkeep / 100,
         per_kwh=settings.energy_per_kwh,
         discount_rate=settings.discount_rate / 100,
         years=settings.years,
-        plants=(small, large),
+        plants=(small, large, *small_plant_types(settings)),
     )

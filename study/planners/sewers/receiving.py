@@ -47,7 +47,7 @@ class Receiving:
         """The layer's rows, each with the name of its `river` and its `river_km`."""
         rows, far = list[Row](), []
         for row in self._job.inputs.rows(layer):
-            if row["river"] == layers.SEA and layer is layers.PLANT_SITES:
+            if row["river"] in layers.NO_RIVER and layer is layers.PLANT_SITES:
                 rows.append({**row, "river_km": None})
                 continue
             who = f"{row['id']} of the {layer.name} layer"

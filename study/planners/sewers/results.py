@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from study.core.ledger import CAPEX, OPEX
 from study.core.schema import ID, LAT, LON, NAME, Field, Layer
-from study.planners.register.layers import DIAMETER, ELEVATION
-from study.planners.sewers.layers import FROM, POPULATION, RIVER_KM, TO
+from study.planners.register.layers import DIAMETER, ELEVATION, ON_SITE
+from study.planners.sewers.layers import FROM, PACKAGE, POPULATION, RIVER_KM, TO, WETLAND
 
 _COST = Field("cost", "Discounted cost", unit="¤")
 _YEARLY = Field("cost_per_year", "Annualised cost", unit="¤/year", meaning="Building and running.")
@@ -25,6 +25,12 @@ SEWERS = Layer(
             "kind", "Kind", "text", meaning="`gravity`; `pumped`, with a rising main; or `lifted` at its end."
         ),
         Field("existing", "Existing", "flag"),
+        Field(
+            "connection",
+            "Connection",
+            "flag",
+            meaning="It stands for a town's `drains_to`. Its course, size and levels are not known.",
+        ),
         _SERVED,
         Field("peak_l_s", "Design flow", unit="L/s"),
         Field("km", "Length", unit="km"),
@@ -90,7 +96,7 @@ BUILT_PLANTS = Layer(
         NAME,
         Field("action", "Action", "text", meaning="`keep`, `upgrade`, `expand` or `build`."),
         Field("existing_plant", "Existing plant", "text", meaning="Its id in the register."),
-        Field("type", "Type", "text"),
+        Field("type", "Type", "text", meaning="`large`, `small`, `wetland`, `package` or `on-site`."),
         Field("level", "Level of treatment", "text"),
         _SERVED,
         Field("flow_m3_d", "Mean flow", unit="m³/d"),
@@ -151,6 +157,13 @@ RIVER_PROFILE = Layer(
     key=(),
 )
 SEWER_COSTS = Layer("sewer_costs", "Costs", (Field("item", "Item", "text"), _COST, _YEARLY), key=("item",))
+PLANT_TYPES = {
+    "large": "Large plant",
+    "small": "Small plant",
+    WETLAND: "Constructed wetland",
+    PACKAGE: "Package plant",
+    ON_SITE: "On-site treatment",
+}
 PLAN_RESULTS = (SEWERS, BUILT_PLANTS, CLOSED_PLANTS, PUMP_STATIONS, SERVED_TOWNS, RIVER_PROFILE, SEWER_COSTS)
 
 OXYGEN_FRONT = Layer(

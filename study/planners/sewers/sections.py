@@ -2,15 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from gis.arrays import Floats
 from gis.terrain.rivers import Course
-from study.core.schema import Row, Rows
+from study.core.schema import Rows
 from study.planners.sewers.details import Section
 
 _LEAST_DROP_M, _SHORTEST_PIPE_M = 1.0, 4.0
@@ -30,12 +30,9 @@ def main_pipes(section: Section) -> list[Pipe]:
     return [Pipe(*chainages, *levels) for chainages, levels in steps]
 
 
-def gravity_pipes(sewer: Row, section: Section, max_depth_m: float) -> Iterator[Pipe]:
+def gravity_pipes(section: Section, max_depth_m: float) -> Iterator[Pipe]:
     """Where the ground falls faster than the pipe may, it goes down in steps, with a drop at each manhole."""
     first = len(section.chainage_m) - len(section.invert_m)
-    if sewer["existing"] and section.invert_m:
-        yield Pipe(0.0, section.chainage_m[-1], section.invert_m[0], section.invert_m[-1])
-        return
     points = zip(section.chainage_m[first:], section.invert_m, section.ground_m[first:], strict=True)
     for ((x0, z0, ground0), (x1, z1, ground1)), slope in zip(pairwise(points), section.slopes, strict=True):
         room_m = max(_LEAST_DROP_M, max_depth_m - max(ground0 - z0, ground1 - z1))
@@ -71,15 +68,22 @@ def trunk_through(sewers: Rows, index: int) -> list[int]:
     return trunk
 
 
+def known_trunk_through(sewers: Rows, index: int) -> list[int]:
+    """Return the part of `trunk_through` around this sewer that no connection breaks."""
+    parts = groupby(trunk_through(sewers, index), lambda at: bool(sewers[at].get("connection")))
+    return next(part for part in (list(each) for _, each in parts) if index in part)
+
+
 def main_trunks(sewers: Rows) -> list[list[int]]:
-    """The longest way to each plant, the longest first."""
+    """Return the longest way to each plant, the longest first. Connections have no course to show."""
     starts, km_above = {row["from"] for row in sewers}, _km_to_end(sewers)
     lasts = [
         max(inlets, key=km_above.__getitem__)
         for end, inlets in _arriving(sewers).items()
         if end not in starts
     ]
-    return [trunk_through(sewers, last) for last in sorted(lasts, key=lambda at: -km_above[at])]
+    trunks = (trunk_through(sewers, last) for last in sorted(lasts, key=lambda at: -km_above[at]))
+    return _without_connections(sewers, trunks)
 
 
 def longest_branches(sewers: Rows) -> list[list[int]]:
@@ -88,7 +92,20 @@ def longest_branches(sewers: Rows) -> list[list[int]]:
     longest_in = {end: max(inlets, key=km_above.__getitem__) for end, inlets in arriving.items()}
     lasts = [at for at, row in enumerate(sewers) if row["to"] not in starts or longest_in[row["to"]] != at]
     trunks = ((last, trunk_through(sewers, last)) for last in sorted(lasts, key=lambda at: -km_above[at]))
-    return [trunk[: trunk.index(last) + 1] for last, trunk in trunks]
+    return _without_connections(sewers, (trunk[: trunk.index(last) + 1] for last, trunk in trunks))
+
+
+def _without_connections(sewers: Rows, trunks: Iterable[list[int]]) -> list[list[int]]:
+    """Return the longest unbroken part of each trunk that has a known course, if it has any."""
+    kept = []
+    for trunk in trunks:
+        parts = [
+            list(part)
+            for is_connection, part in groupby(trunk, lambda at: sewers[at].get("connection"))
+            if not is_connection
+        ]
+        kept += sorted(parts, key=lambda part: -sum(sewers[at]["km"] for at in part))[:1]
+    return kept
 
 
 def _arriving(sewers: Rows) -> dict[str, list[int]]:
@@ -106,5 +123,7 @@ def _km_to_end(sewers: Rows) -> list[float]:
         going_up.extend(arriving[sewers[at]["from"]])
     km = [0.0] * len(sewers)
     for at in reversed(going_up):
-        km[at] = sewers[at]["km"] + max((km[each] for each in arriving[sewers[at]["from"]]), default=0.0)
+        km[at] = sewers[at]["km"] * (not sewers[at].get("connection")) + max(
+            (km[each] for each in arriving[sewers[at]["from"]]), default=0.0
+        )
     return km

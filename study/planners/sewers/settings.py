@@ -12,6 +12,7 @@ from study.planners.sewers.river_settings import (
     CleanWaterSettings,
     RateSettings,
 )
+from study.planners.sewers.small_settings import SmallPlaceSettings
 from study.planners.sewers.treatment_settings import EffluentSettings, TreatmentSettings
 
 PAPER = "Zeferino, Cunha and Antunes"
@@ -147,6 +148,13 @@ class _PumpCosts(Settings, group="Cost laws"):
     pump_fixed = number("Pump station: fixed", "¤", "a in a + b × kW^c.", 150_000.0)
     pump_factor = number("Pump station: factor", "¤", "b in a + b × kW^c.", 25_000.0)
     pump_power = number("Pump station: power", "", "c in a + b × kW^c.", 0.7, minimum=0.1, maximum=1.5)
+    pump_full_size_l_s = number(
+        "Pump station: full size",
+        "L/s",
+        "A station for a smaller flow pays a × (flow / this)^0.6 in place of a.",
+        50.0,
+        formerly=0.0,
+    )
 
 
 class _Annealing(Settings, group="Annealing"):
@@ -170,6 +178,7 @@ class SewerSettings(
     _Ground,
     CostLaws,
     _PumpCosts,
+    SmallPlaceSettings,
     _Annealing,
     prefix="sewers.",
 ):

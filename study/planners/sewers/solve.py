@@ -16,7 +16,14 @@ from study.core.jobs import Job
 from study.core.runs import Outcome
 from study.core.schema import join_words
 from study.core.verdicts import optimality_of
-from study.planners.sewers.diagnosis import clean_water_failures, design_warnings, explain, lack_of_capacity
+from study.planners.sewers.appraisal import local_alternative
+from study.planners.sewers.diagnosis import (
+    clean_water_failures,
+    design_warnings,
+    explain,
+    ground_discharges,
+    lack_of_capacity,
+)
 from study.planners.sewers.outcome import describe_failure, describe_plan
 from study.planners.sewers.problem import Case, build_case, options_of
 from study.planners.sewers.settings import SewerSettings
@@ -35,8 +42,9 @@ def solve(job: Job) -> Outcome:
         if job.monitor.cancelled:
             raise CancelledError("Cancelled before any plan was found.")
         return replace(explain(job, case, result, goal), seconds=seconds)
-    outcome = describe_plan(case, checked(case, result, goal), goal, result.cost_bound)
-    job.warn(*_closures(outcome))
+    local = local_alternative(case.problem, goal)
+    outcome = describe_plan(case, checked(case, result, goal), goal, result.cost_bound, local)
+    job.warn(*_closures(outcome), *ground_discharges(outcome))
     job.warn(*clean_water_failures(case), *design_warnings(outcome, SewerSettings(job.inputs.settings)))
     outcome = replace(
         outcome,

@@ -21,6 +21,8 @@ class SewerSummary(Summary):
     plant_cost_per_year: float
     network_investment: float | None = None
     own_plants_cost_per_year: float | None = None
+    """Of the plan in which each town uses its nearest site. The next is its number of plants."""
+    own_plants: int | None = None
     pumping_kwh_per_year: float
     do_profile: StoredRows
     cost_bound: float | None = None

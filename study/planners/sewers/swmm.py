@@ -10,6 +10,7 @@ import numpy as np
 
 from study.core.runs import Run
 from study.core.schema import Row, Rows
+from study.planners.register.layers import ON_SITE
 from study.planners.sewers.details import PlanDetails, Section
 from study.planners.sewers.reading import flow_rules
 from study.planners.sewers.sections import Pipe, bends_between, gravity_pipes, main_pipes, places_along
@@ -38,7 +39,7 @@ def write(run: Run, path: Path) -> None:
     model = _Model(run)
     for sewer, section in zip(run.tables["sewers"], PlanDetails.of(run).sections, strict=True):
         model.add_sewer(sewer, section)
-    for plant in run.tables["built_plants"]:
+    for plant in (row for row in run.tables["built_plants"] if row["type"] != ON_SITE):
         model.add_plant(plant)
     model.add_flows(run)
     path.write_text(model.text(), encoding="ascii")
@@ -88,7 +89,7 @@ class _Model:
             delivery = self._junction(f"{stem}_delivery", section, 0.0, is_sealed=True)
             self._file.add("PUMPS", self._file.name(f"{stem}_pump"), node.name, delivery.name, "*", "ON")
             node = delivery
-        pipes = [*main, *gravity_pipes(sewer, section, self._settings.max_depth_m)]
+        pipes = [*main, *gravity_pipes(section, self._settings.max_depth_m)]
         for number, pipe in enumerate(pipes, 1):
             arrives = number == len(pipes) and sewer["kind"] != "lifted"
             below = (
@@ -124,7 +125,7 @@ class _Model:
         """Each sewer gets its own design flow. Peaks do not add up, so junctions lose the surplus."""
         surplus: dict[str, float] = defaultdict(float)
         for town in run.tables["served_towns"]:
-            if town["population"]:
+            if town["population"] and town["id"] in self._nodes:
                 self._file.add(
                     "DWF", self._nodes[town["id"]].name, "FLOW", self._peak_l_s(town["population"])
                 )

@@ -31,6 +31,8 @@ _SETTINGS = {
     "study.price_year": None,
     "sewers.price_level": 0.17,
     **{f"sewers.trench_{term}": value for term, value in TRENCH_LAW.items()},
+    "sewers.pump_full_size_l_s": 0,
+    **{f"sewers.{kind}_max_pe": 0 for kind in ("wetland", "package", "on_site")},
     "sewers.sewer_upkeep": 1,
     "sewers.sludge_share": 0,
     "sewers.energy_per_kwh": 0.08,

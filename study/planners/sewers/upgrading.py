@@ -5,7 +5,7 @@ from dataclasses import replace
 from optimisation.money import present_worth_factor
 from study.core.ledger import Action
 from study.core.runs import Run
-from study.core.schema import Row
+from study.core.schema import Row, Rows
 from study.planners.register.levels import LEVELS
 from study.planners.sewers.settings import SewerSettings
 
@@ -38,8 +38,10 @@ def upgrade(run: Run) -> Run:
         known = {"action": action.value, "existing_plant": None, "level": row.get("level") or LEVELS[0]}
         return {**row, **known, "site_cost": 0.0, "as_new_cost": row["build_cost"]}
 
-    tables = {
-        "sewers": [split(row, settings.sewer_upkeep) for row in run.tables["sewers"]],
+    tables: dict[str, Rows] = {
+        "sewers": [
+            {**split(row, settings.sewer_upkeep), "connection": False} for row in run.tables["sewers"]
+        ],
         "pump_stations": [split(row, settings.pump_upkeep) for row in run.tables["pump_stations"]],
         "built_plants": [with_action(row) for row in run.tables["built_plants"]],
         "closed_plants": [],

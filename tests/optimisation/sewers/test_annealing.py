@@ -9,9 +9,9 @@ from optimisation.monitor import Monitor
 from optimisation.sewers.annealing import AnnealingOptions, solve, trace_front
 from optimisation.sewers.evaluate import evaluate
 from optimisation.sewers.moves import build_forest, commit, move, reprice, rescreen, undo
-from optimisation.sewers.network import nearest_plant_plan
 from optimisation.sewers.problem import Goal, Rules
 from optimisation.sewers.search import ScoredPlan, improve, score_of
+from optimisation.sewers.starts import nearest_plant_plan
 from tests.optimisation.sewers.cases import (
     branched_problem,
     every_plan,

@@ -14,7 +14,7 @@ from gis.terrain.corridors import Corridor, propose_links
 from gis.terrain.landscape import Landscape
 from gis.terrain.plane import Plane
 from gis.terrain.routing import Prices
-from gis.terrain.sites import Siting
+from gis.terrain.sites import MOST_TO_THE_GROUND, OwnSite, Siting
 from gis.terrain.streams import Stream
 from gis.terrain.survey import Survey
 from optimisation.sewers.problem import trench_cost_per_m
@@ -22,7 +22,7 @@ from study.core.arrays import positions
 from study.core.errors import InputError
 from study.core.schema import Row, Rows, join_words
 from study.core.sites import free_ids, is_same_site
-from study.planners.sewers.layers import CROSSINGS, GROUNDS
+from study.planners.sewers.layers import CROSSINGS, GROUND, GROUNDS
 from study.planners.sewers.links import crossing_prices, ground_factors
 from study.planners.sewers.needs import MOST_SITES
 from study.planners.sewers.reading import people_in, trench_law
@@ -30,6 +30,9 @@ from study.planners.sewers.settings import SewerSettings
 
 _TYPICAL_DIAMETER_M, _TYPICAL_DEPTH_M = 0.3, 2.0
 """Of the sewer in whose metres a crossing is weighed."""
+_LEAST_OWN_PLANT_PE, _ROOM_TO_SPARE = 2000.0, 2.0
+"""A town's own site takes this load, or this many times the town's if that is more."""
+_STEEPEST_WETLAND = 0.15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +43,7 @@ class Brief:
     sites: Rows
     nodes: Rows = ()
     new_sites: int = 0
-    """With none, neither the extract's plants nor hamlets' own are added."""
+    """With none, neither the extract's plants nor towns' own are added."""
     own_plant_pe: float = 0.0
     break_m: float
     gravity_first: bool = False
@@ -87,27 +90,28 @@ def propose_candidates(
         warnings.append(
             f"{join_words(shut_in)} can be reached only through a protected area, so a corridor runs there."
         )
-    regional, own = list[tuple[int, int]](), list[tuple[int, int]]()
+    own: list[OwnSite] = []
     if brief.new_sites:
         progress(0.4, "Choosing plant sites")
         people = np.array([people_in(town, settings) for town in towns], dtype=float)
         siting = Siting(survey, at_towns, people, brief.receives, brief.may_use_sea)
         regional = siting.regional(at_sites, brief.new_sites)
+        for key, (site, town) in zip(free_ids("P", points), regional, strict=False):
+            rows[site] = _site(key, survey, site, towns[town])
         at_sites = np.append(at_sites, [site for site, _ in regional]).astype(np.int64)
-        hamlets = np.flatnonzero((people > 0) & (people <= brief.own_plant_pe))
-        own = siting.own(hamlets, at_sites)[: max(0, MOST_SITES - len(at_sites))]
-    small = {"type": "small", "max_pe": brief.own_plant_pe}
-    for letter, chosen, limits in (("P", regional, {}), ("H", own, small)):
-        for key, (site, town) in zip(free_ids(letter, points), chosen, strict=False):
-            name = towns[town].get("name") or towns[town]["id"]
-            rows[site] = {"id": key, "name": name, **limits, **_position(survey.vertices.lonlat[site])}
-    sites = [*at_sites.tolist(), *(site for site, _ in own)]
+        small = np.flatnonzero((people > 0) & (people <= brief.own_plant_pe))
+        own = siting.own(small, at_sites)[: max(0, MOST_SITES - len(at_sites))]
+        for key, (site, town, is_dry) in zip(free_ids("H", points), own, strict=False):
+            most = MOST_TO_THE_GROUND if is_dry else max(_LEAST_OWN_PLANT_PE, _ROOM_TO_SPARE * people[town])
+            rows[site] = _site(key, survey, site, towns[town]) | {"type": "small", "max_pe": float(most)}
+            rows[site] = {**rows[site], "river": GROUND} if is_dry else rows[site]
+    sites = [*at_sites.tolist(), *(each.vertex for each in own)]
     warnings += _check_reach(survey, at_towns, sites, rows)
     corridors = propose_links(
         survey,
         towns=at_towns,
         sites=at_sites,
-        own_sites=[(site, int(at_towns[town])) for site, town in own],
+        own_sites=[(each.vertex, int(at_towns[each.town])) for each in own],
         nodes=at_nodes,
         break_m=brief.break_m,
         pumped_to=set(survey.vertices.given[len(towns) :].tolist())
@@ -126,6 +130,12 @@ def propose_candidates(
         links=[_link(each, rows[each.start], rows[each.end]) for each in corridors],
         warnings=warnings,
     )
+
+
+def _site(key: str, survey: Survey, vertex: int, town: Row) -> dict[str, Any]:
+    lonlat = survey.vertices.lonlat[vertex]
+    is_steep = bool(survey.relief.slope.at(lonlat)[0] > _STEEPEST_WETLAND)
+    return {"id": key, "name": town.get("name") or town["id"], "steep": is_steep or None, **_position(lonlat)}
 
 
 def _prices(settings: SewerSettings) -> Prices:

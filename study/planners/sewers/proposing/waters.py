@@ -15,7 +15,7 @@ from gis.terrain.streams import Stream
 from study.core.arrays import positions
 from study.core.errors import InputError
 from study.core.schema import Row, Rows, join_words
-from study.planners.sewers.layers import SEA
+from study.planners.sewers.layers import GROUND, SEA
 from study.planners.sewers.proposing.candidates import Brief
 
 _TRIBUTARY_SHARE = 0.1
@@ -36,6 +36,7 @@ def describe_waters(
     streams: Sequence[Stream], sites: Rows, brief: Brief, landscape: Landscape, from_extract: bool
 ) -> Waters:
     """Streams that a discharge can reach get reaches. The user's other lines are kept, and only drawn."""
+    dry, sites = ([row for row in sites if (row.get("river") == GROUND) == each] for each in (True, False))
     outfalls = _outfalls(streams, sites, brief, landscape)
     modelled = {index for index, _ in outfalls if index is not None}
     for index in reversed(range(len(streams))):
@@ -80,7 +81,8 @@ def describe_waters(
         sites=[
             _with_outfall(site, SEA if at is None else ids[at], km, brief)
             for site, (at, km) in zip(sites, outfalls, strict=True)
-        ],
+        ]
+        + dry,
         rivers=rivers,
         reaches=[{"id": f"R{number}", **row} for number, row in enumerate(reaches, 1)],
         tributaries=[{"id": f"I{number}", **row} for number, row in enumerate(tributaries, 1)],
@@ -122,7 +124,7 @@ def _with_outfall(site: Row, river: str, km: float, brief: Brief) -> Row:
 
 def _ids(streams: Sequence[Stream], order: Sequence[int]) -> dict[int, str]:
     """Their names, numbered where those are missing or repeated."""
-    ids, uses = {}, Counter([SEA])
+    ids, uses = {}, Counter([SEA, GROUND])
     for index in order:
         name = streams[index].name or "Stream"
         uses[name] += 1

@@ -206,6 +206,7 @@ def test_a_no_go_area_bars_links_and_says_when_it_cuts_a_town_off(brook):
 
 def test_a_slow_rising_main_is_warned_of(brook):
     change_rows(brook, "towns", {1: {"population": 100, "elevation_m": 20}})
+    brook.set({"sewers.on_site_max_pe": 0})
     run = brook.solve("sewers")
     (main,) = (row for row in run.tables["sewers"] if row["from"] == "B")
     assert main["retention_h"] == pytest.approx(0.007854 * 1000 * main["main_km"] / (18 / 24), rel=1e-3)

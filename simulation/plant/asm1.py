@@ -9,10 +9,11 @@ from simulation.adm1.components import Floats
 
 NAMES = (
     "s_i", "s_s", "x_i", "x_s", "x_bh", "x_ba", "x_p", "s_o", "s_no", "s_nh", "s_nd", "x_nd",
-    "s_alk", "x_fep",
+    "s_alk", "x_fep", "x_min",
 )  # fmt: skip
-"""ASM1's thirteen, in g/m³ but for alkalinity in mol/m³, and the inert solids of precipitated phosphorus."""
-S_I, S_S, X_I, X_S, X_BH, X_BA, X_P, S_O, S_NO, S_NH, S_ND, X_ND, S_ALK, X_FEP = range(len(NAMES))
+"""ASM1's thirteen, in g/m³ but for alkalinity in mol/m³. The last two are solids that hold no COD and never
+react: precipitated phosphorus, and the sewage's own minerals."""
+S_I, S_S, X_I, X_S, X_BH, X_BA, X_P, S_O, S_NO, S_NH, S_ND, X_ND, S_ALK, X_FEP, X_MIN = range(len(NAMES))
 COMPONENTS = FLOW = len(NAMES)
 STREAM = COMPONENTS + 1
 
@@ -35,7 +36,7 @@ def stream_of(**amounts: float) -> Floats:
 PARTICULATE = stream_of(**{name: 1.0 for name in NAMES if name.startswith("x_")})
 PARTICULATE_COD = stream_of(x_i=1, x_s=1, x_bh=1, x_ba=1, x_p=1)
 COD = PARTICULATE_COD + stream_of(s_i=1, s_s=1)
-TSS = SOLIDS_PER_COD * PARTICULATE_COD + stream_of(x_fep=1)
+TSS = SOLIDS_PER_COD * PARTICULATE_COD + stream_of(x_fep=1, x_min=1)
 TOTAL_N = stream_of(
     s_no=1, s_nh=1, s_nd=1, x_nd=1, x_bh=N_IN_BIOMASS, x_ba=N_IN_BIOMASS, x_i=N_IN_INERTS, x_p=N_IN_INERTS
 )

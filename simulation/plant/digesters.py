@@ -7,7 +7,7 @@ from simulation.adm1 import components as adm
 from simulation.adm1.components import Floats
 from simulation.adm1.equations import derivatives, equilibrium, fatty_acids, headspace
 from simulation.plant import asm1
-from simulation.plant.asm1 import COMPONENTS, FLOW, X_FEP, Kinetics
+from simulation.plant.asm1 import COMPONENTS, FLOW, X_FEP, X_MIN, Kinetics
 from simulation.plant.interfaces import KELVIN, to_adm1, to_asm1
 from simulation.plant.layout import CONTROLLED_PER_D
 
@@ -42,7 +42,7 @@ def digest_anaerobically(
     to_asm1(state, hydrogen_ions, digested)
     for component in range(COMPONENTS):
         digested[component] *= flow_m3_d
-    digested[X_FEP], digested[FLOW] = fed[X_FEP], flow_m3_d
+    digested[X_FEP], digested[X_MIN], digested[FLOW] = fed[X_FEP], fed[X_MIN], flow_m3_d
     collected = scale * headspace(state, KELVIN)[3] * (state[adm.GAS_CH4] + state[adm.GAS_H2])
     return 1000 * collected, 1000 * flow_m3_d * (state[adm.S_CH4] + state[adm.S_H2])
 

@@ -21,6 +21,9 @@ SOLIDS_PER_P = 6.8
 IRON_MOL_PER_P, P_IN_SOLIDS, LEAST_DISSOLVED_P_MG_L = 1.5, 0.015, 0.1
 """Assumed: the dose, the g of P in a g of particulate COD, and what precipitation leaves in solution."""
 _ALKALINITY_PER_P = 3 * IRON_MOL_PER_P / 31
+_NITRATE_FROM_ANAMMOX = 0.11
+"""Assumed: of the ammonia that is deammonified. The rest becomes N₂."""
+OXYGEN_PER_DEAMMONIFIED_N = asm1.OXYGEN_TO_NITRATE - (1 - _NITRATE_FROM_ANAMMOX) * asm1.OXYGEN_FROM_NITRATE
 _MOST_WASTED = 0.9
 _WASTING_GAIN_PER_D, _REJECT_GAIN_PER_D = 0.3, 100.0
 
@@ -61,14 +64,17 @@ def balance(state: Floats, plant: Plant, reactor: Floats, streams: Floats, chang
     split(reject, share, share, streams[at.DEWATERING_RETURN], reject)
 
     _join(streams)
+    deammonified = _add_side_streams(plant, streams[at.DEWATERING_RETURN], streams[at.REACTOR_IN])
     # The clarifier's flow depends on the reject water and that on the clarifier, so a state breaks the loop.
     reject_m3_d = streams[at.THICKENER_RETURN, FLOW] + streams[at.DEWATERING_RETURN, FLOW]
+    reject_m3_d += plant.imported_reject_m3_d
     change[at.REJECT] = _REJECT_GAIN_PER_D * (reject_m3_d / streams[at.INFLUENT, FLOW] - state[at.REJECT])
     precipitated, effluent_p = _precipitate(plant, streams[at.EFFLUENT], streams[at.CAKE])
     oxygen, n2 = _react(state, plant, reactor, kinetics, streams[at.REACTOR_IN], change)
     change[X_FEP] += SOLIDS_PER_P * precipitated / reactor[at.VOLUME, 0]
     change[asm1.S_ALK] -= _ALKALINITY_PER_P * precipitated / reactor[at.VOLUME, 0]
-    return Exchanges(oxygen, digester_oxygen, n2 + digester_n2, biogas, stripped, precipitated, effluent_p)
+    n2 += digester_n2 + (1 - _NITRATE_FROM_ANAMMOX) * deammonified
+    return Exchanges(oxygen, digester_oxygen, n2, biogas, stripped, precipitated, effluent_p, deammonified)
 
 
 @numerical
@@ -151,6 +157,23 @@ def _join(streams: Floats) -> None:
         column[at.EFFLUENT] = (
             column[at.SECONDARY_OUT] + column[at.THICKENER_OUTLET] + column[at.DEWATERING_OUTLET]
         )
+
+
+@kernel
+def _add_side_streams(plant: Plant, own_reject: Floats, feed: Floats) -> float:
+    """Add imported reject water and carbon to the reactor's feed, and treat the reject water in it.
+
+    Returns:
+        The ammonia that is deammonified, in g N/d.
+    """
+    removed = plant.reject_n_removal * (own_reject[asm1.S_NH] + plant.imported_reject_n_g_d)
+    ammonia, nitrate = plant.imported_reject_n_g_d - removed, _NITRATE_FROM_ANAMMOX * removed
+    feed[FLOW] += plant.imported_reject_m3_d
+    feed[asm1.S_S] += plant.carbon_g_d
+    feed[asm1.S_NH] += ammonia
+    feed[asm1.S_NO] += nitrate
+    feed[asm1.S_ALK] += (ammonia - nitrate) / 14
+    return float(removed)
 
 
 @kernel

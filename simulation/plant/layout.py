@@ -41,6 +41,13 @@ class Plant(NamedTuple):
     """In the influent."""
     phosphorus_target_mg_l: float = math.inf
     """Iron is dosed to bring the effluent's total to this, as far as precipitation can."""
+    imported_reject_m3_d: float = 0.0
+    imported_reject_n_g_d: float = 0.0
+    """Reject water from digesting other plants' sludge and wastes, taken as ammonium bicarbonate."""
+    reject_n_removal: float = 0.0
+    """The share of the ammonia, in that and in the plant's own reject water, that is deammonified."""
+    carbon_g_d: float = 0.0
+    """Readily degradable COD, dosed into the first tank."""
 
 
 TANKS = 5
@@ -94,3 +101,4 @@ class Exchanges(NamedTuple):
     """The methane and hydrogen that leave the digester dissolved."""
     precipitated_p: float
     effluent_p: float
+    deammonified_n: float

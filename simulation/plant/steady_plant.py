@@ -13,13 +13,14 @@ from simulation.plant import asm1
 from simulation.plant import layout as at
 from simulation.plant.asm1 import COMPONENTS, FLOW, STREAM, TSS, stream_of
 from simulation.plant.digesters import AEROBIC_OXYGEN_MG_L, REFERENCE_M3, acids_over_alkalinity
-from simulation.plant.equations import balance, jacobian
+from simulation.plant.equations import OXYGEN_PER_DEAMMONIFIED_N, balance, jacobian
 from simulation.plant.layout import Exchanges, Plant
 from simulation.steady import Steady, System, settle
 
 _MIXED_LIQUOR = stream_of(
     s_i=30, s_s=1, x_i=1400, x_s=50, x_bh=1700, x_ba=120, x_p=700, s_no=8, s_nh=2, s_nd=1, x_nd=4, s_alk=4
 )[:COMPONENTS]
+_MINERALS_G_M3 = 600.0
 _LAYERS_G_M3 = (12.0, 18.0, 30.0, 70.0, 350.0, 350.0, 350.0, 350.0, 350.0, 6500.0)
 
 
@@ -73,9 +74,11 @@ class SteadyPlant:
     def imbalances(self) -> tuple[float, float]:
         """The shares of the influent's COD and nitrogen that are in no outlet and no gas."""
         influent, exchanged = self.streams[at.INFLUENT], self.exchanges
-        removed = influent - self.streams[at.EFFLUENT] - self.streams[at.CAKE]
+        added = stream_of(s_s=self.plant.carbon_g_d, s_nh=self.plant.imported_reject_n_g_d)
+        removed = influent + added - self.streams[at.EFFLUENT] - self.streams[at.CAKE]
         nitrified = exchanged.nitrogen_gas - removed[asm1.S_NO]
         oxidised = exchanged.reactor_oxygen + exchanged.digester_oxygen + removed[asm1.S_O]
+        oxidised += OXYGEN_PER_DEAMMONIFIED_N * exchanged.deammonified_n
         oxidised += asm1.OXYGEN_FROM_NITRATE * exchanged.nitrogen_gas - asm1.OXYGEN_TO_NITRATE * nitrified
         cod = removed @ asm1.COD - oxidised - exchanged.biogas_cod - exchanged.stripped_cod
         nitrogen = removed @ asm1.TOTAL_N - exchanged.nitrogen_gas
@@ -107,19 +110,21 @@ def steady_plant(
         return change.copy()
 
     system = System(rates, lambda state: jacobian(state, plant, reactor, streams, scales), scales, lowest)
-    steady = settle(system, near.steady if near else Steady(_seed(plant, reactor, influent[FLOW])))
+    steady = settle(system, near.steady if near else Steady(_seed(plant, reactor, influent)))
     return SteadyPlant(
         plant, reactor, streams, balance(steady.state, plant, reactor, streams, change), steady
     )
 
 
-def _seed(plant: Plant, reactor: Floats, influent_m3_d: float) -> Floats:
-    tanks = np.tile(_MIXED_LIQUOR, (at.TANKS, 1))
+def _seed(plant: Plant, reactor: Floats, influent: Floats) -> Floats:
+    liquor = _MIXED_LIQUOR.copy()
+    liquor[asm1.X_MIN] = _MINERALS_G_M3 * (influent[asm1.X_MIN] > 0)
+    tanks = np.tile(liquor, (at.TANKS, 1))
     tanks[:, asm1.S_O] = 0.99 * np.minimum(reactor[at.SATURATION], 2.0)
     controlled = np.isfinite(plant.most_mlss_mg_l)
     waste_m3_d = max(plant.least_waste_m3_d, reactor[at.VOLUME].sum() / 30 if controlled else 0.0)
-    wasted = min(waste_m3_d / influent_m3_d, 0.5)
-    aerobic = np.where(asm1.PARTICULATE[:COMPONENTS], 6 * _MIXED_LIQUOR, _MIXED_LIQUOR)
+    wasted = min(waste_m3_d / influent[FLOW], 0.5)
+    aerobic = np.where(asm1.PARTICULATE[:COMPONENTS], 6 * liquor, liquor)
     aerobic[asm1.S_O] = 0.99 * AEROBIC_OXYGEN_MG_L
     digester = (np.empty(0), adm.HEALTHY_STATE, aerobic)[int(plant.digester)]
     return np.concatenate([tanks.ravel(), _LAYERS_G_M3, [wasted, wasted], digester])

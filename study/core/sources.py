@@ -30,4 +30,6 @@ def moved(price: float | None, start: int | None, end: int | None) -> float | No
     return as_price(price * inflation(start, end))
 
 
+DESIGN_FEES_PERCENT = 15.0
+"""Assumed, of the construction cost, for sewers and plants alike."""
 POLYMER_PER_KG = published(3.5, "€", 2012, REMY)

@@ -4,13 +4,13 @@ import numpy as np
 
 from optimisation.arrays import Floats
 from optimisation.plant.chemistry import DITCH
-from optimisation.plant.kinetic.problem import LIMITED, KineticDesign, KineticProblem, Train
+from optimisation.plant.kinetic.problem import LIMITED, KineticDesign, KineticProblem, Rules, Train
 from simulation.plant import asm1
 from simulation.plant.equations import SOLIDS_PER_P
 
 ANOXIC_SHARES = (0.2, 0.3, 0.4, 0.5)
 _NITRATE_REMOVED_PER_BOD = (0.11, 0.13, 0.14, 0.15)
-SHORTEST_SLUDGE_AGE_DAYS = 5.0
+SHORTEST_SLUDGE_AGE_DAYS, STABILISING_AGE_DAYS = 5.0, 25.0
 SHORTEST_SETTLING_HOURS = 0.5
 RETURN_RATIO = 0.75
 _BOD_AFTER_PRIMARY, _SOLIDS_AFTER_PRIMARY = 45 / 60, 35 / 70
@@ -29,9 +29,23 @@ def aerobic_age_days(safety: float, temperature_c: Floats) -> Floats:
     return np.asarray(safety * 3.4 * 1.103 ** (15 - temperature_c))
 
 
-def least_age_days(train: Train) -> float:
-    """A ditch is an extended aeration plant, with the paper's least age."""
-    return DITCH.sludge_age_days if train.reactor == DITCH.name else SHORTEST_SLUDGE_AGE_DAYS
+def extended_age_days(population_equivalent: float, up_to_pe: float) -> float:
+    """The age that stabilises sludge, for a plant up to that size. It falls to nothing at twice the size."""
+    if not up_to_pe:
+        return 0.0
+    return float(np.interp(population_equivalent / up_to_pe, (1, 2), (STABILISING_AGE_DAYS, 0)))
+
+
+def least_age_days(train: Train, rules: Rules) -> float:
+    """A ditch is an extended aeration plant at any size, with the paper's least age."""
+    usual = DITCH.sludge_age_days if train.reactor == DITCH.name else SHORTEST_SLUDGE_AGE_DAYS
+    return usual if train.digester == "anaerobic" else max(usual, rules.extended_age_days)
+
+
+def sludge_g_d(bod_g_d: Floats, solids_g_d: Floats, age_days: Floats, temperature_c: Floats) -> Floats:
+    """The sludge that a reactor makes of its feed, precipitated phosphorus apart."""
+    decay = 0.17 * age_days * 1.072 ** (temperature_c - 15)
+    return np.asarray(bod_g_d * (0.75 - 0.8 * 0.75 * decay / (1 + decay)) + 0.6 * solids_g_d)
 
 
 def size(problem: KineticProblem, train: Train, mlss_mg_l: float = 3000.0) -> KineticDesign:
@@ -51,12 +65,9 @@ def size(problem: KineticProblem, train: Train, mlss_mg_l: float = 3000.0) -> Ki
     nitrate = sewage.streams @ asm1.TOTAL_N - _N_PER_BOD * bod - limits["total_n"] * sewage.flow_m3_d
     anoxic = float(np.interp((nitrate / bod).max(), _NITRATE_REMOVED_PER_BOD, ANOXIC_SHARES))
     age = aerobic_age_days(rules.sludge_age_safety, sewage.temperature_c) / (1 - anoxic)
-    age = np.maximum(age, least_age_days(train))
-    decay = 0.17 * age * 1.072 ** (sewage.temperature_c - 15)
+    age = np.maximum(age, least_age_days(train, rules))
     precipitated = sewage.phosphorus_g_d - _P_PER_BOD * bod - limits["total_p"] * sewage.flow_m3_d
-    grown = (
-        bod * (0.75 - 0.8 * 0.75 * decay / (1 + decay)) + 0.6 * solids + SOLIDS_PER_P * precipitated.clip(0)
-    )
+    grown = sludge_g_d(bod, solids, age, sewage.temperature_c) + SOLIDS_PER_P * precipitated.clip(0)
 
     peak_m3_h = float(sewage.peak_m3_d.max()) / 24
     sludge_volume_l_m3 = mlss_mg_l / 1000 * rules.sludge_volume_index_l_kg

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from optimisation.plant.kinetic import quaternary
 from optimisation.plant.kinetic.problem import KineticDesign, WorksPrices
 from optimisation.price_index import euros_per
 from optimisation.units import DIGESTER_POWER, SECONDS_PER_DAY
@@ -16,6 +17,9 @@ _PRIMARY_DEPTH_M, _LARGEST_CLARIFIER_M2, _PRESS_HOURS_PER_D = 3.0, 2000.0, 8.0
 _SMALLEST_TANK_M2 = 100.0
 """Assumed. The curves for round tanks have a large fixed part, which a hamlet's plant would not pay."""
 _THICKENER_KG_M2_D = 25.0
+"""Andreoli et al. give 20 to 30 for activated sludge."""
+_DEAMMONIFIED_KG_M3_D = 0.4
+"""Assumed."""
 
 
 class Duties(NamedTuple):
@@ -25,46 +29,78 @@ class Duties(NamedTuple):
     machines_kw: float
     waste_kg_d: float
     digested_m3_d: float
+    stored_m3: float
     engine_kw: float
+    deammonified_kg_d: float
+    quaternary_pe: float
 
 
 class Asset(NamedTuple):
     investment: float
     machine_share: float
+    line: str = "water"
+    is_all_in: bool = False
+    """Whether its price already has site works, contingency and design fees in it."""
+    kept_up: float = 1.0
+    """The share that pays the usual upkeep. An engine has rates of its own, and a fee needs none."""
 
     def repayment(self, prices: WorksPrices) -> float:
         """In a year, as is `upkeep`."""
         return self._blend(prices.civil_recovery_factor, prices.machine_recovery_factor)
 
     def upkeep(self, prices: WorksPrices) -> float:
-        return self._blend(prices.civil_upkeep, prices.machine_upkeep)
+        return self.kept_up * self._blend(prices.civil_upkeep, prices.machine_upkeep)
 
     def _blend(self, civil: float, machine: float) -> float:
         return self.investment * (civil + self.machine_share * (machine - civil))
 
 
-def assets_of(design: KineticDesign, duties: Duties, prices: WorksPrices) -> dict[str, Asset]:
-    """Every part of the works, in the study's currency, with its share of the site's costs."""
-    aerated_m3 = design.aerated_share * design.reactor_m3
-    structures = {
-        "inlet": inlet_works(duties.peak_m3_d),
-        "primary": clarifier(design.primary_m3 / _PRIMARY_DEPTH_M) if design.train.primary else 0.0,
-        "reactor": aerated_tank(aerated_m3) + unaerated_tank(design.reactor_m3 - aerated_m3),
-        "secondary": clarifier(design.secondary_m2),
-        "thickener": thickener(duties.waste_kg_d),
+def units_of(design: KineticDesign, duties: Duties, prices: WorksPrices) -> dict[str, Asset]:
+    """Return every unit of the works, in the study's currency."""
+    aerated_m3, level = design.aerated_share * design.reactor_m3, prices.per_euro_of_2023
+
+    def structure(euros: float, line: str = "water") -> Asset:
+        return Asset(level * euros, prices.machine_share, line)
+
+    units = {
+        "inlet": structure(inlet_works(duties.peak_m3_d)),
+        "primary": structure(clarifier(design.primary_m3 / _PRIMARY_DEPTH_M) * design.train.primary),
+        "reactor": structure(aerated_tank(aerated_m3) + unaerated_tank(design.reactor_m3 - aerated_m3)),
+        "secondary": structure(clarifier(design.secondary_m2)),
+        "thickener": structure(thickener(duties.waste_kg_d)),
+        "digester": structure(aerated_tank(design.digester_m3), "sludge"),
+        "store": structure(sludge_store(duties.stored_m3), "sludge"),
+        "machines": Asset(prices.machines_per_kw * duties.machines_kw, 1.0),
+        "engine": Asset(level * 950 * EUROS_OF[2015] * duties.engine_kw, 1.0, "sludge", kept_up=0.0),
+        "press": Asset(level * belt_press(duties.digested_m3_d), 1.0, "sludge"),
     }
-    machines = {"engine": 950 * EUROS_OF[2015] * duties.engine_kw, "press": belt_press(duties.digested_m3_d)}
-    on_site = 1 + prices.site_share
-    scale = on_site * prices.per_euro_of_2023
-    digester = scale * aerated_tank(design.digester_m3)
     if design.train.digester == "anaerobic":
-        digester = prices.digester_1000_m3 * (design.digester_m3 / 1000) ** DIGESTER_POWER
-    return {
-        **{name: Asset(scale * euros, prices.machine_share) for name, euros in structures.items()},
-        "digester": Asset(digester, prices.machine_share),
-        "machines": Asset(on_site * prices.machines_per_kw * duties.machines_kw, 1.0),
-        **{name: Asset(scale * euros, 1.0) for name, euros in machines.items()},
-    }
+        price = prices.digester_1000_m3 * (design.digester_m3 / 1000) ** DIGESTER_POWER
+        units["digester"] = Asset(price, prices.machine_share, "sludge", is_all_in=True)
+    if design.train.treats_reject:
+        units["reject"] = structure(reject_treatment(duties.deammonified_kg_d))
+    if duties.quaternary_pe:
+        price = level * quaternary.investment(duties.quaternary_pe)
+        units["quaternary"] = Asset(price, quaternary.MACHINE_SHARE, is_all_in=True)
+    return units
+
+
+def with_overheads(units: dict[str, Asset], prices: WorksPrices) -> dict[str, Asset]:
+    """Add each line's site works, contingency and design fees, which last as long as its units do."""
+    contingency = (1 + prices.site_share) * prices.contingency_share
+    fees = (1 + prices.site_share + contingency) * prices.design_share
+    assets = dict(units)
+    for line in ("water", "sludge"):
+        bare = [each for each in units.values() if each.line == line and not each.is_all_in]
+        total = sum(each.investment for each in bare)
+        whole = Asset(total, sum(each.investment * each.machine_share for each in bare) / (total or 1), line)
+        kept_up = sum(each.upkeep(prices) for each in bare) / (whole.upkeep(prices) or 1)
+        assets |= {
+            f"{line}_site": whole._replace(investment=prices.site_share * total, kept_up=kept_up),
+            f"{line}_contingency": whole._replace(investment=contingency * total, kept_up=kept_up),
+            f"{line}_design": whole._replace(investment=fees * total, kept_up=0.0),
+        }
+    return assets
 
 
 def inlet_works(peak_m3_d: float) -> float:
@@ -102,3 +138,14 @@ def _scaled_down(area_m2: float) -> float:
 
 def belt_press(sludge_m3_d: float) -> float:
     return (433_972 + 146.29 * sludge_m3_d / _PRESS_HOURS_PER_D / _M3_PER_GALLON) * _DOLLARS_OF[2007]
+
+
+def sludge_store(volume_m3: float) -> float:
+    """Oldenburg's store of 300 m³, scaled."""
+    return float(62_000 * EUROS_OF[2007] * (volume_m3 / 300) ** _SCALE_EXPONENT)
+
+
+def reject_treatment(deammonified_kg_d: float) -> float:
+    """An aerated tank for deammonification, and a balancing tank of the same size."""
+    volume_m3 = deammonified_kg_d / _DEAMMONIFIED_KG_M3_D
+    return aerated_tank(volume_m3) + unaerated_tank(volume_m3)

@@ -43,7 +43,7 @@ def rule_checks(problem: KineticProblem, design: KineticDesign, operated: Operat
     nitrifying_age = a131.aerobic_age_days(rules.sludge_age_safety, sewage.temperature_c)
     checks = [
         Check("aerobic_age", design.aerated_share * age, nitrifying_age, is_least=True),
-        Check("sludge_age", age, a131.least_age_days(train), is_least=True),
+        Check("sludge_age", age, a131.least_age_days(train, rules), is_least=True),
         Check("overflow_rate", overflow_m_h, rules.overflow_m_h),
         Check("sludge_loading", overflow_m_h * sludge_volume_l_m3, rules.sludge_loading_l_m2_h),
         Check("return_solids", returned_mg_l, rules.return_solids_mg_l),

@@ -8,10 +8,11 @@ import numpy as np
 from optimisation.arrays import Floats, Mask
 from optimisation.plant.chemistry import KG_PER_LOAD
 from optimisation.plant.kinetic import quaternary
-from optimisation.plant.kinetic.capital import EUROS_OF, Asset, Duties, assets_of
+from optimisation.plant.kinetic.capital import EUROS_OF, Duties, units_of, with_overheads
+from optimisation.plant.kinetic.electricity import consumers_kwh_d, gas_use
 from optimisation.plant.kinetic.problem import KineticDesign, KineticProblem
 from optimisation.plant.kinetic.running import Operated
-from optimisation.units import DAYS_PER_YEAR, METHANE_KG_PER_NM3, METHANE_KWH_PER_NM3
+from optimisation.units import DAYS_PER_YEAR, METHANE_KG_PER_NM3
 from simulation.plant import layout as at
 from simulation.plant.equations import IRON_MOL_PER_P
 
@@ -19,7 +20,6 @@ IRON_PER_P = IRON_MOL_PER_P * 55.85 / 30.97
 _N2O_PER_N = 44 / 28
 _INSTALLED_OVER_MEAN_KW, _STAFF_EXPONENT = 1.5, 0.7
 """Assumed."""
-_SLUDGE_LINE = ("digester", "engine", "press")
 _WATER_LINE_USES = ("aeration", "mixing", "pumping", "thickening")
 _WARMING = {"CH₄": 28.0, "N₂O": 265.0}
 
@@ -62,41 +62,34 @@ class Emission(NamedTuple):
 def costs_of(problem: KineticProblem, design: KineticDesign, operated: Operated, penalised: Mask) -> Costs:
     """`penalised`, of shape (periods, LIMITED), says which loads pay the penalty in place of the charge."""
     prices, sewage = problem.prices, problem.sewage
-    kwh_d, cake_t_d = _electricity(problem, design, operated), operated.g_d(at.CAKE, "tss") / 1e6
-    duties = Duties(
-        peak_m3_d=float(sewage.peak_m3_d.max()),
-        machines_kw=_INSTALLED_OVER_MEAN_KW * float(np.max(sum(kwh_d[use] for use in _WATER_LINE_USES))) / 24,
-        waste_kg_d=float(operated.g_d(at.WASTE_SLUDGE, "tss").max()) / 1000,
-        digested_m3_d=float(operated.m3_d(at.DIGESTER_OUT).max()),
-        engine_kw=max(0.0, -float(kwh_d["biogas"].min()) / 24),
-    )
-    assets, contracted = assets_of(design, duties, prices), prices.contractor_per_dry_t * cake_t_d
-    press_per_year = assets["press"].repayment(prices) + assets["press"].upkeep(prices)
+    load_pe, cake_t_d = sewage.population_equivalent, operated.g_d(at.CAKE, "tss") / 1e6
+    gas = gas_use(problem, design, operated)
+    kwh_d = consumers_kwh_d(problem, design, operated) | {"biogas": -gas.electricity}
+    duties = _duties(problem, operated, kwh_d)
+    units, contracted = units_of(design, duties, prices), prices.contractor_per_dry_t * cake_t_d
+    with_press = with_overheads({"press": units["press"]}, prices).values()
+    press_per_year = sum(each.repayment(prices) + each.upkeep(prices) for each in with_press)
     if DAYS_PER_YEAR * sewage.weights @ contracted < press_per_year:
-        assets["press"] = Asset(0.0, 1.0)
+        units["press"] = units["press"]._replace(investment=0.0)
     else:
         contracted = 0 * contracted
+    assets = with_overheads(units, prices)
 
-    load_pe, supplies = sewage.population_equivalent, {}
-    if problem.is_quaternary:
-        stage = prices.per_euro_of_2023 * quaternary.investment(load_pe)
-        assets["quaternary"] = Asset(stage, quaternary.MACHINE_SHARE)
-        supplies["quaternary_supplies"] = prices.per_euro_of_2023 * quaternary.supplies_per_year(load_pe)
-        kwh_d["ozone"] = quaternary.KWH_PER_M3 * operated.m3_d(at.EFFLUENT)
-
-    upkeep = {name: asset.upkeep(prices) for name, asset in assets.items()}
     # The engine's upkeep has its own published rates.
-    engine_prices = EUROS_OF[2015] * prices.per_euro_of_2023
-    engine_mwh = -DAYS_PER_YEAR * float(sewage.weights @ kwh_d["biogas"]) / 1000
-    upkeep["engine"] = engine_prices * (9.75 * duties.engine_kw + 7.5 * engine_mwh)
+    engine_mwh = DAYS_PER_YEAR * float(sewage.weights @ gas.electricity) / 1000
+    engine_upkeep = EUROS_OF[2015] * prices.per_euro_of_2023 * (9.75 * duties.engine_kw + 7.5 * engine_mwh)
     fixed = {f"{name}_capital": asset.repayment(prices) for name, asset in assets.items()} | {
-        "upkeep": sum(amount for name, amount in upkeep.items() if name not in _SLUDGE_LINE),
-        "sludge_upkeep": sum(upkeep[name] for name in _SLUDGE_LINE),
+        "upkeep": sum(each.upkeep(prices) for each in assets.values() if each.line == "water"),
+        "sludge_upkeep": engine_upkeep
+        + sum(each.upkeep(prices) for each in assets.values() if each.line == "sludge"),
         "staff": prices.staff_for_10_000_pe * (load_pe / 10_000) ** _STAFF_EXPONENT,
-        **supplies,
     }
+    if problem.is_quaternary:
+        fixed["quaternary_supplies"] = prices.per_euro_of_2023 * quaternary.supplies_per_year(load_pe)
     daily = {use: prices.per_kwh * kwh for use, kwh in kwh_d.items()} | {
+        "heating": prices.heat_per_kwh * gas.heat_bought,
         "iron": prices.iron_per_kg * IRON_PER_P * operated.exchanges["precipitated_p"] / 1000,
+        "carbon": prices.carbon_per_kg_cod * operated.carbon_g_d / 1000,
         "polymer": prices.polymer_per_dry_t * cake_t_d,
         "contract_dewatering": contracted,
         "disposal": prices.disposal_per_dry_t * cake_t_d,
@@ -118,7 +111,7 @@ def emissions_of(problem: KineticProblem, design: KineticDesign, operated: Opera
     n2o_in, n2o_out = (
         _N2O_PER_N * t_per_year(operated.g_d(end, "total_n")) for end in (at.INFLUENT, at.EFFLUENT)
     )
-    leaked = problem.prices.gas_leak * t_per_year(1000 * METHANE_KG_PER_NM3 * operated.methane_nm3_d)
+    leaked = problem.power.gas_leak * t_per_year(1000 * METHANE_KG_PER_NM3 * operated.methane_nm3_d)
     return [
         Emission("Treatment", "N₂O", "water", 0.016 * n2o_in),
         Emission("Treatment", "CH₄", "water", 0.018 * treated_bod),
@@ -128,29 +121,18 @@ def emissions_of(problem: KineticProblem, design: KineticDesign, operated: Opera
     ]
 
 
-def _electricity(problem: KineticProblem, design: KineticDesign, operated: Operated) -> dict[str, Floats]:
-    energy, prices, train, flow = problem.energy, problem.prices, design.train, operated.m3_d
-    pumps, every_period = energy.pumping_kwh_m3, np.ones(len(problem.sewage))
-    # Air mixes an MLE's aerated tanks. A ditch must be driven round all of its length.
-    mixed_m3 = design.reactor_m3 * (1 if train.reactor == "ditch" else 1 - design.aerated_share)
-    digestion = 24 * energy.digester_kw_m3.get(train.digester, 0.0) * design.digester_m3
-    other_kwh_d = prices.other_kwh_per_pe * problem.sewage.population_equivalent / DAYS_PER_YEAR
-    burnt_nm3_d = (1 - prices.gas_leak) * operated.methane_nm3_d
-    return {
-        "aeration": operated.exchanges["reactor_oxygen"] / 1000 / energy.oxygen_kg_kwh,
-        "mixing": 24 * energy.mixing_kw_m3 * mixed_m3 * every_period,
-        "pumping": (prices.inlet_kwh_m3 + pumps["internal"] * design.recycle_ratio) * flow(at.INFLUENT)
-        + pumps["return"] * flow(at.RETURN_SLUDGE)
-        + pumps["waste"] * flow(at.WASTE_SLUDGE)
-        + pumps["primary"] * flow(at.PRIMARY_SLUDGE),
-        "thickening": pumps["thickener"] * flow(at.THICKENED),
-        "digestion": np.maximum(
-            digestion, operated.exchanges["digester_oxygen"] / 1000 / energy.oxygen_kg_kwh
-        ),
-        "dewatering": pumps["dewatering"] * flow(at.CAKE),
-        "other_electricity": other_kwh_d * every_period,
-        "biogas": -prices.engine_efficiency * METHANE_KWH_PER_NM3 * burnt_nm3_d,
-    }
+def _duties(problem: KineticProblem, operated: Operated, kwh_d: dict[str, Floats]) -> Duties:
+    sewage, digested_m3_d = problem.sewage, float(operated.m3_d(at.DIGESTER_OUT).max())
+    return Duties(
+        peak_m3_d=float(sewage.peak_m3_d.max()),
+        machines_kw=_INSTALLED_OVER_MEAN_KW * float(np.max(sum(kwh_d[use] for use in _WATER_LINE_USES))) / 24,
+        waste_kg_d=float(operated.g_d(at.WASTE_SLUDGE, "tss").max()) / 1000,
+        digested_m3_d=digested_m3_d,
+        stored_m3=problem.rules.store_days * digested_m3_d,
+        engine_kw=max(0.0, -float(kwh_d["biogas"].min()) / 24 / problem.power.engine_availability),
+        deammonified_kg_d=float(operated.exchanges["deammonified_n"].max()) / 1000,
+        quaternary_pe=sewage.population_equivalent * problem.is_quaternary,
+    )
 
 
 def _discharge(problem: KineticProblem, operated: Operated, penalised: Mask) -> dict[str, Floats]:

@@ -26,6 +26,9 @@ class Sewage:
     temperature_c: Floats
     peak_m3_d: Floats
     """The flow in the period's busiest hour."""
+    reject_m3_d: Floats
+    reject_n_g_d: Floats
+    """Reject water from digesting what is brought in from outside. It is not in `streams`."""
     weights: Floats
     """Shares of the year. A period with none must work, and costs nothing to run."""
 
@@ -71,6 +74,14 @@ class Rules:
     """Both are the least."""
     oxygen_mg_l: float
     primary_solids_mg_l: float
+    extended_age_days: float
+    """The least sludge age of a small plant that stabilises its sludge with air. 0 for a large one."""
+    most_carbon: float
+    """The COD that may be dosed, over the sewage's own."""
+    reject_n_removal: float
+    """By a train that treats its reject water."""
+    store_days: float
+    """Of stabilised sludge, ahead of dewatering."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +93,11 @@ class WorksPrices:
     digester_1000_m3: float
     """Anaerobic, with its share of the site."""
     site_share: float
-    """Added to each unit, for pipework, buildings, controls and design."""
+    """Of the units' cost."""
+    contingency_share: float
+    """Of the units and the site works."""
+    design_share: float
+    """Of all those three."""
     machine_share: float
     """Of a structure's cost."""
     civil_recovery_factor: float
@@ -97,11 +112,26 @@ class WorksPrices:
     polymer_per_dry_t: float
     contractor_per_dry_t: float
     disposal_per_dry_t: float
-    engine_efficiency: float
-    gas_leak: float
+    carbon_per_kg_cod: float
+    heat_per_kwh: float
+
+
+@dataclass(frozen=True)
+class Power:
+    """What the works use and make, besides the `Energy` that the paper's model has too."""
+
     inlet_kwh_m3: float
+    screening_kwh_m3: float
+    thickening_kwh_t: float
+    dewatering_kwh_t: float
     other_kwh_per_pe: float
     """In a year."""
+    base_kw_for_1000_pe: float
+    gas_leak: float
+    engine_efficiency: float
+    engine_availability: float
+    engine_heat: float | None
+    """The share of the gas's energy that is recovered as heat. None takes the digester's heat as free."""
 
 
 class Train(NamedTuple):
@@ -110,6 +140,7 @@ class Train(NamedTuple):
     """`mle` or `ditch`."""
     digester: str
     """`anaerobic`, `aerobic` or, for a plant that exists, `none`."""
+    treats_reject: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +156,7 @@ class KineticProblem:
     dewatering: Separator
     prices: WorksPrices
     energy: Energy
+    power: Power
     trains: tuple[Train, ...]
     is_quaternary: bool = False
     """Whether an ozone stage follows. It is priced, and changes nothing that is simulated."""
@@ -147,3 +179,5 @@ class KineticDesign:
     """Both are multiples of the period's influent. A ditch has no recycle: it circulates."""
     doses_iron: bool = True
     """If phosphorus is limited."""
+    carbon_factor: float = 1.0
+    """The sewage's COD with the carbon that is dosed, over its COD alone."""

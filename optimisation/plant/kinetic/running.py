@@ -67,6 +67,10 @@ class Operated:
     def methane_nm3_d(self) -> Floats:
         return _METHANE_NM3_PER_KG_COD * self.exchanges["biogas_cod"] / 1000
 
+    @property
+    def carbon_g_d(self) -> Floats:
+        return np.array([period.plant.carbon_g_d for period in self.periods])
+
     def m3_d(self, stream: int) -> Floats:
         return self.streams[:, stream, asm1.FLOW]
 
@@ -109,6 +113,10 @@ def operate(problem: KineticProblem, design: KineticDesign, near: Sequence[Stead
             dewatering_capture=problem.dewatering.capture,
             phosphorus_g_d=sewage.phosphorus_g_d[period],
             phosphorus_target_mg_l=_DOSING_AIM * problem.limits_mg_l[-1] if design.doses_iron else math.inf,
+            imported_reject_m3_d=sewage.reject_m3_d[period],
+            imported_reject_n_g_d=sewage.reject_n_g_d[period],
+            reject_n_removal=rules.reject_n_removal * train.treats_reject,
+            carbon_g_d=(design.carbon_factor - 1) * float(sewage.streams[period] @ asm1.COD),
         )
         start = near[period] if near else periods[-1] if periods else None
         periods.append(simulate_period(period, plant, reactor, sewage.streams[period], start))

@@ -104,6 +104,8 @@ def _ranges(problem: KineticProblem, start: KineticDesign) -> dict[str, tuple[fl
     ranges["mlss_mg_l"], ranges["return_ratio"] = problem.rules.mlss_mg_l, RETURN_RATIOS
     if start.train.reactor == "mle":
         ranges["recycle_ratio"] = LEAST_RECYCLE_RATIO, problem.rules.recycle_ratio
+    if problem.rules.most_carbon and problem.limits_mg_l[LIMITED.index("total_n")] < math.inf:
+        ranges["carbon_factor"] = 1.0, 1 + problem.rules.most_carbon
     if start.train.primary:
         longest_m3 = LONGEST_SETTLING_HOURS / 24 * float(problem.sewage.weights @ problem.sewage.flow_m3_d)
         ranges["primary_m3"] = start.primary_m3, max(longest_m3, 1.01 * start.primary_m3)

@@ -19,6 +19,8 @@ _PRICES_IN_EUROS = (
     PlantSettings.iron_price,
     PlantSettings.polymer_price,
     PlantSettings.contractor_price,
+    PlantSettings.carbon_price,
+    PlantSettings.heat_price,
 )
 _BSM2_SETTINGS = {
     "study.title": "A plant for the BSM2 influent",
@@ -35,6 +37,7 @@ _BSM2_SETTINGS = {
     "plant.cost_index": 14,
     "plant.electricity_price": 0.8,
     "plant.disposal_price": 0,
+    "plant.oxygen_kg_kwh": 1.8,
     "plant.anaerobic_kw_m3": 0,
     "plant.aerobic_kw_m3": 0,
     "study.price_year": None,

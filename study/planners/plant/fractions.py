@@ -1,28 +1,46 @@
 """Influent rows as the model's components."""
 
-from optimisation.plant.chemistry import BOD, COMPONENTS, TOTAL_N, TSS
+from collections.abc import Sequence
+
+from optimisation.plant.chemistry import BOD, COD, COMPONENTS, TOTAL_N, TSS
 from study.core.jobs import Job
-from study.core.schema import Row, Rows
+from study.core.schema import Row, Rows, join_words
 from study.planners.plant.needs import has_components, name_periods
 from study.planners.plant.settings import PlantSettings
 
 _MOST_PARTICULATE = 0.95
-"""Of the COD. The model has no mineral solids, so TSS beyond this cannot be held."""
+"""Of the COD. TSS beyond this cannot be organic."""
+_ROUNDING = 0.01
 
 
-def components_of(job: Job, rows: Rows) -> list[list[float]]:
-    """By row, in mg/L. Warns of measurements that the components cannot match."""
+def minerals_of(settings: PlantSettings, row: Row) -> float:
+    """Return a row's mineral solids in mg/L: as measured, or else the TSS that is not taken as organic."""
+    if row["mineral_solids_mg_l"] is not None:
+        return float(row["mineral_solids_mg_l"])
+    if not settings.mineral_share or not (tss := row["tss_mg_l"]):
+        return 0.0
+    if has_components(row):
+        excess = tss - sum(share * (row[name] or 0.0) for name, share in TSS.items())
+        return float(excess) if excess > _ROUNDING * tss else 0.0
+    return float(max(settings.mineral_share * tss, tss - TSS["x_s"] * _MOST_PARTICULATE * row["cod_mg_l"]))
+
+
+def components_of(job: Job, rows: Rows, minerals_mg_l: Sequence[float]) -> list[list[float]]:
+    """Return each row's components in mg/L, and warn of measurements that they cannot match."""
     settings = PlantSettings(job.inputs.settings)
-    table, excess_tss, excess_bod, excess_n = [], [], [], []
-    for row in rows:
+    table, excess_tss, excess_bod, excess_n, other_cod = [], [], [], [], []
+    for row, minerals in zip(rows, minerals_mg_l, strict=True):
         parts = {name: row[name] or 0.0 for name in COMPONENTS}
         parts |= _nitrogen(settings, row)
         if not has_components(row):
-            parts |= _carbon(settings, row)
-            if sum(share * parts[name] for name, share in TSS.items()) < 0.99 * row["tss_mg_l"]:
+            organic_mg_l = row["tss_mg_l"] - minerals
+            parts |= _carbon(settings, row, organic_mg_l)
+            if sum(share * parts[name] for name, share in TSS.items()) < (1 - _ROUNDING) * organic_mg_l:
                 excess_tss.append(row["id"])
             if _bod(settings, parts) < 0.9 * row["bod_mg_l"]:
                 excess_bod.append(row["id"])
+        elif row["cod_mg_l"] and abs(sum(parts[name] for name in COD) / row["cod_mg_l"] - 1) > 0.05:
+            other_cod.append(row["id"])
         if row["total_n_mg_l"] is not None and row["s_nd"] is None and row["x_nd"] is None:
             parts |= _organic_nitrogen(settings, parts, row["total_n_mg_l"])
             if _total_n(parts) > 1.05 * row["total_n_mg_l"]:
@@ -31,7 +49,12 @@ def components_of(job: Job, rows: Rows) -> list[list[float]]:
     if excess_tss:
         job.warn(
             f"TSS is too high for the COD in {name_periods(excess_tss)}. "
-            "The model has no mineral solids, and leaves the excess out."
+            "The excess is left out, unless `kinetic` is given it as mineral solids."
+        )
+    if other_cod:
+        job.warn(
+            f"The components {join_words(name.upper() for name in COD)} do not add up to the COD in "
+            f"{name_periods(other_cod)}. The components were used."
         )
     if excess_bod:
         job.warn(
@@ -71,9 +94,9 @@ def _nitrogen(settings: PlantSettings, row: Row) -> dict[str, float]:
     return parts
 
 
-def _carbon(settings: PlantSettings, row: Row) -> dict[str, float]:
-    """TSS sets the particulate COD, the fractions divide it and the rest, and BOD sets how much degrades."""
-    particulate = min(row["tss_mg_l"] / TSS["x_s"], _MOST_PARTICULATE * row["cod_mg_l"])
+def _carbon(settings: PlantSettings, row: Row, organic_solids_mg_l: float) -> dict[str, float]:
+    """Divide the COD. The solids set its particulate part, and BOD sets how much degrades."""
+    particulate = min(organic_solids_mg_l / TSS["x_s"], _MOST_PARTICULATE * row["cod_mg_l"])
     dissolved = row["cod_mg_l"] - particulate
     degradable = (1 - settings.inert_particulate_share) * particulate
     parts = {

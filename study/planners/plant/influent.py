@@ -12,7 +12,7 @@ from simulation.plant import asm1
 from study.core.arrays import column
 from study.core.errors import InputError
 from study.core.jobs import Job
-from study.planners.plant.fractions import components_of
+from study.planners.plant.fractions import components_of, minerals_of
 from study.planners.plant.layers import INFLUENT
 from study.planners.plant.needs import name_periods
 from study.planners.plant.settings import PlantSettings
@@ -29,6 +29,7 @@ class Influent:
     flow_m3_d: Floats
     influent_mg_l: Floats
     """Shape (rows, COMPONENTS)."""
+    minerals_mg_l: Floats
     bod_mg_l: Floats
     """As measured, or else by `plant.bod_ratio`."""
     temperature_c: Floats
@@ -41,9 +42,11 @@ class Influent:
         return len(self.ids)
 
 
-def read_influent(job: Job) -> Influent:
+def read_influent(job: Job, has_minerals: bool = False) -> Influent:
+    """Read the layer. The paper's model has no mineral solids, so for it all solids are organic."""
     settings, rows = PlantSettings(job.inputs.settings), job.inputs.rows(INFLUENT)
-    components, weights = np.array(components_of(job, rows)), column(rows, "weight", 1.0)
+    minerals = [minerals_of(settings, row) if has_minerals else 0.0 for row in rows]
+    components, weights = np.array(components_of(job, rows, minerals)), column(rows, "weight", 1.0)
     bod_mg_l = column(rows, "bod_mg_l", math.nan)
     if np.isnan(bod_mg_l).any():
         scale = settings.bod_ratio / BOD["s_s"]
@@ -53,6 +56,7 @@ def read_influent(job: Job) -> Influent:
         ids=[row["id"] for row in rows],
         flow_m3_d=column(rows, "flow_m3_d"),
         influent_mg_l=components,
+        minerals_mg_l=np.array(minerals),
         bod_mg_l=bod_mg_l,
         temperature_c=column(rows, "temperature_c", settings.design_temperature),
         weights=weights / weights.sum(),
@@ -75,6 +79,7 @@ def sewage_of(job: Job, influent: Influent) -> Sewage:
     )
     mg_l = as_streams(np.column_stack([influent.influent_mg_l, np.ones(len(rows))]))
     mg_l[:, asm1.S_ALK] = settings.water_alkalinity + mg_l[:, asm1.S_NH] / 14
+    mg_l[:, asm1.X_MIN] = influent.minerals_mg_l
     temperature_c = influent.temperature_c
     coldest, warmest = TEMPERATURES_C
     for faulty, fault in (
@@ -104,6 +109,8 @@ def sewage_of(job: Job, influent: Influent) -> Sewage:
         phosphorus_g_d=phosphorus_mg_l * flow_m3_d,
         temperature_c=temperature_c,
         peak_m3_d=flow_m3_d + (peak_factor - 1) * np.minimum(flow_m3_d, dry_m3_d),
+        reject_m3_d=column(rows, "reject_m3_d", 0.0),
+        reject_n_g_d=1000 * column(rows, "reject_n_kg_d", 0.0),
         weights=influent.weights,
     )
 

@@ -52,6 +52,21 @@ COST_ITEMS = {
     "quaternary_capital": CostItem("Ozone stage", "capital", "water"),
     "quaternary_supplies": CostItem("Ozone stage supplies", "operation", "water"),
     "ozone": CostItem("Ozone", "operation", "water"),
+    "store_capital": CostItem("Sludge store", "capital", "sludge"),
+    "reject_capital": CostItem("Reject water treatment", "capital", "water"),
+    "reject_aeration": CostItem("Reject water aeration", "operation", "water"),
+    **{
+        f"{line}_{overhead}_capital": CostItem(f"{title}, {line} line", "capital", line)
+        for overhead, title in (
+            ("site", "Site works"),
+            ("contingency", "Contingency"),
+            ("design", "Design fees"),
+        )
+        for line in ("water", "sludge")
+    },
+    "screening": CostItem("Screens and grit", "operation", "water"),
+    "carbon": CostItem("Carbon", "operation", "water"),
+    "heating": CostItem("Digester heating", "operation", "sludge"),
     "staff": CostItem("Staff", "operation", "water"),
     "upkeep": CostItem("Upkeep", "operation", "water"),
     "sludge_upkeep": CostItem("Sludge line upkeep", "operation", "sludge"),

@@ -93,6 +93,15 @@ INFLUENT = Layer(
             aliases=("tp", "total p", "total phosphorus", "phosphorus", "pt", "pges"),
         ),
         Field(
+            "mineral_solids_mg_l",
+            "Mineral solids",
+            unit="mg/L",
+            meaning="TSS less volatile solids. With none, it follows from the TSS.",
+            minimum=0,
+            maximum=_STRONGEST_MG_L,
+            aliases=("iss", "fss", "fixed suspended solids", "inorganic suspended solids"),
+        ),
+        Field(
             "temperature_c",
             "Temperature",
             unit="°C",
@@ -111,6 +120,14 @@ INFLUENT = Layer(
             for name, meaning in COMPONENT_MEANINGS.items()
         ),
         *(replace(each, meaning="The lowest in the layer holds, beside the standard.") for each in PERMIT),
+        Field(
+            "reject_m3_d",
+            "Imported reject water",
+            unit="m³/d",
+            meaning="From digesting sludge and wastes that are brought in. The plant's own is simulated.",
+            minimum=0,
+        ),
+        Field("reject_n_kg_d", "Its ammonia", unit="kg/d", meaning="As nitrogen.", minimum=0),
         Field(QUATERNARY, "Quaternary", "flag", meaning="If any row says so, micropollutants are removed."),
     ),
     with_register=lazy("study.planners.plant.registered:influent_with_register"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from study.core.schema import Row, join_words
+from study.core.schema import Row, Rows, join_words
 from study.planners.plant.layers import INFLUENT
 from study.planners.plant.settings import PlantSettings
 
@@ -64,6 +64,21 @@ def missing_from_influent(inputs: Inputs) -> list[str]:
     if impossible := [row["id"] for row in both if row["bod_mg_l"] > row["cod_mg_l"]]:
         sentences.append(
             f"BOD is above COD in {name_periods(impossible)}. BOD is a part of COD, so check both."
+        )
+    return sentences + _unbalanced_fractions(PlantSettings(inputs.settings), rows, bool(measured))
+
+
+def _unbalanced_fractions(settings: PlantSettings, rows: Rows, are_used: bool) -> list[str]:
+    sentences = []
+    if are_used and (total := settings.inert_particulate_share + settings.biomass_share) > 1 + 1e-9:
+        sentences.append(
+            f"plant.inert_particulate_share and plant.biomass_share add up to {total:g}. Both are shares of "
+            "the particulate COD, so together they can be at most 1."
+        )
+    with_tss = [row for row in rows if row["tss_mg_l"] is not None]
+    if excess := [row["id"] for row in with_tss if (row["mineral_solids_mg_l"] or 0) > row["tss_mg_l"]]:
+        sentences.append(
+            f"Mineral solids are above TSS in {name_periods(excess)}. They are a part of it, so check both."
         )
     return sentences
 

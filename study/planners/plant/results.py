@@ -61,6 +61,8 @@ OPERATION = Layer(
         Field("recycle_m3_d", "Recycle", unit="m³/d", meaning="Of nitrate, or round a ditch."),
         Field("oxygen_kg_d", "Oxygen", unit="kg/d"),
         Field("iron_kg_d", "Iron", unit="kg/d"),
+        Field("carbon_kg_d", "Carbon", unit="kg/d", meaning="Dosed, as COD."),
+        Field("deammonified_kg_d", "Removed from reject water", unit="kg/d", meaning="Ammonia N."),
         Field("alkalinity_mmol_l", "Alkalinity left", unit="mmol/L"),
         *_DIGESTER,
         Field("primary_bypass_percent", "Primary bypass", unit="%"),

@@ -7,7 +7,7 @@ from study.core.settings import Setting, Settings, choice, flag, following, inte
 from study.core.sources import A131, LAWA, published
 from study.core.study_settings import StudySettings
 from study.planners.plant import standards
-from study.planners.plant.works_settings import DesignRules, WorksPrices
+from study.planners.plant.works_settings import DesignRules, WorksElectricity, WorksPrices
 
 PAPER = "Lu, Huang and Grossmann"
 BSM2 = "bsm2-python"
@@ -93,6 +93,13 @@ class _Flowsheet(Settings, group="Flowsheet"):
     )
     reactor = choice("Reactor", _SOLVER_CHOOSES, "any", ("any", *(each.name for each in REACTORS)))
     digester = choice("Digester", _SOLVER_CHOOSES, "any", ("any", *(each.name for each in DIGESTERS)))
+    reject_treatment = choice(
+        "Reject water treatment",
+        "For `kinetic`. `any` tries it under a limit on N, from 50,000 PE or for imported reject water.",
+        "any",
+        ("any", "with", "without"),
+        formerly="without",
+    )
     quaternary = flag(
         "Quaternary treatment", "For `kinetic`. Adds an ozone stage, which removes micropollutants.", False
     )
@@ -158,6 +165,14 @@ class _SecondaryClarifier(Settings, group="Secondary clarifier"):
 
 
 class _InfluentFractions(Settings, group="Influent fractions"):
+    mineral_share = number(
+        "Mineral share of TSS",
+        "",
+        "For `kinetic`, where `mineral_solids_mg_l` is blank. These solids all end in the cake or the river.",
+        0.3,
+        maximum=0.9,
+        formerly=0.0,
+    )
     inert_dissolved_share = number(
         "Inert share of dissolved COD", "", "It passes the whole plant.", 0.32, BSM2, maximum=1
     )
@@ -168,7 +183,7 @@ class _InfluentFractions(Settings, group="Influent fractions"):
         "Most dissolved inert COD",
         "",
         "A share of all the COD. More is inert if the BOD is low.",
-        0.08,
+        0.05,
         maximum=1,
         formerly=1.0,
     )
@@ -202,7 +217,14 @@ class _Prices(Settings, group="Prices"):
 
 
 class _Electricity(Settings, group="Electricity"):
-    oxygen_kg_kwh = number("Oxygen transfer", "kg/kWh", "", 1.8, minimum=0.01)
+    oxygen_kg_kwh = number(
+        "Oxygen transfer",
+        "kg/kWh",
+        "From the wire into the mixed liquor. The default is for fine bubbles 4 m deep, an alpha factor of "
+        "0.6, and blowers that are 55% efficient.",
+        1.5,
+        minimum=0.01,
+    )
     mixing_kw_m3 = number("Reactor mixing", "kW/m³", "", 0.005, BSM2)
     anaerobic_kw_m3 = number("Anaerobic digester", "kW/m³", "Mixing.", 0.005)
     aerobic_kw_m3 = number("Aerobic digester", "kW/m³", "Mixing and air.", 0.03)
@@ -223,6 +245,7 @@ class PlantSettings(
     _Prices,
     WorksPrices,
     _Electricity,
+    WorksElectricity,
     _PaperModel,
     _TankPrices,
     _PrimaryClarifier,

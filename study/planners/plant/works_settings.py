@@ -1,7 +1,7 @@
 """The settings of a plant that is sized by simulation, and the parameters of the check of one that exists."""
 
-from study.core.settings import Settings, choice, following, number, optional, percent, required
-from study.core.sources import A131, ANDREOLI, LAWA, POLYMER_PER_KG, REMY, published
+from study.core.settings import Settings, choice, flag, following, number, optional, percent, required
+from study.core.sources import A131, ANDREOLI, DESIGN_FEES_PERCENT, LAWA, POLYMER_PER_KG, REMY, published
 from study.core.study_settings import StudySettings
 
 BLANK_DIGESTER_EUROS = 2_581_500
@@ -75,6 +75,26 @@ class DesignRules(Settings, group="Design rules"):
         minimum=10,
         maximum=120,
     )
+    extended_aeration_pe = number(
+        "Extended aeration up to",
+        "PE",
+        "Up to this size a new plant has A 131's sludge age of 25 d and, unless you choose otherwise, no "
+        "primary clarifier or anaerobic digester. The least age falls to nothing at twice the size.",
+        10_000.0,
+        formerly=0.0,
+    )
+    carbon_max = percent(
+        "Most carbon to dose",
+        "Of the sewage's COD. It is dosed only where that is the cheapest way to a limit on total N.",
+        40.0,
+        formerly=0.0,
+    )
+    reject_n_removal = percent(
+        "Reject water treatment removes", "Of its ammonia, by deammonification.", 85.0, minimum=10, maximum=95
+    )
+    store_days = number(
+        "Sludge store", "d", "Of stabilised sludge, ahead of dewatering.", 30.0, maximum=365, formerly=0.0
+    )
 
 
 class WorksPrices(Settings, group="Prices of the whole works"):
@@ -94,7 +114,17 @@ class WorksPrices(Settings, group="Prices of the whole works"):
         )
     )
     site_costs = number(
-        "Site costs", "%", "Added to each unit, for pipes, buildings, controls and design.", 50.0
+        "Site works", "%", "Of the units: earthworks, pipes, roads, buildings, power and controls.", 50.0
+    )
+    contingency = number(
+        "Contingency", "%", "Of the units and site works, for what a first design omits.", 20.0, formerly=0.0
+    )
+    design_fees = number(
+        "Design fees",
+        "%",
+        "Of the construction cost, for surveys, design, permits and supervision.",
+        DESIGN_FEES_PERCENT,
+        formerly=0.0,
     )
     machine_share = percent("Machines in a structure", "Of its cost.", 30.0)
     machine_life_years = number("Life of machines", "years", "", 12.5, LAWA, minimum=1, maximum=200)
@@ -114,13 +144,41 @@ class WorksPrices(Settings, group="Prices of the whole works"):
         "Dewatering by a contractor",
         "A belt press is bought if that is cheaper.",
     )
+    carbon_price = number("Carbon", "¤/kg", "Of COD, with its storage and dosing.", 0.8)
+    heat_price = number("Heat", "¤/kWh", "For a digester whose own gas is not enough.", 0.09)
+
+
+class WorksElectricity(Settings, group="Electricity of the whole works"):
     engine_efficiency = percent(
         "Biogas engine", "Electricity from the methane's heat.", 36.9, "LfL 2024, as transcribed"
     )
+    engine_availability = percent(
+        "Engine's availability", "Of the year. The rest is downtime.", 90.0, minimum=1, formerly=100.0
+    )
+    engine_heat = optional(
+        percent(
+            "Engine's heat",
+            "Recovered from the gas. A boiler takes gas from the engine where the digester needs more. "
+            "Blank takes the heat as free.",
+            45.0,
+            maximum=70,
+            formerly=None,
+        )
+    )
     gas_leak = percent("Methane that leaks", "", 5.0, "IPCC 2006")
-    inlet_pump = number("Inlet works", "kWh/m³", "Lifting and screening.", 0.03)
+    inlet_pump = number("Inlet works", "kWh/m³", "Lifting the sewage.", 0.03)
+    screening_electricity = number("Screens and grit", "kWh/m³", "", 0.015, formerly=0.0)
+    thickening_electricity = number("Thickening", "kWh/t", "For each dry tonne fed.", 20.0, formerly=0.0)
+    dewatering_electricity = number("Dewatering", "kWh/t", "For each dry tonne fed.", 40.0, formerly=0.0)
     other_electricity = number(
-        "Other electricity", "kWh/PE·year", "Scrapers, presses, buildings and controls.", 5.0
+        "Other electricity", "kWh/PE·year", "Scrapers, ventilation, wash water and dosing.", 5.0
+    )
+    base_load = number(
+        "Base load for 1,000 PE",
+        "kW",
+        "Lighting, heating and controls. It grows with the square root of the load.",
+        1.0,
+        formerly=0.0,
     )
 
 
@@ -139,3 +197,5 @@ class ExistingPlant(Settings):
         "Return sludge", "", "A multiple of the influent.", 0.75, A131, minimum=0.1, maximum=5
     )
     recycle_ratio = number("Nitrate recycle", "", "A multiple of the influent, for an MLE.", 3.0, maximum=20)
+    carbon_percent = percent("Carbon dosed", "Of the sewage's COD.", 0.0, "")
+    treats_reject = flag("Reject water is treated", "By deammonification.", False)

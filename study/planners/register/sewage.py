@@ -4,7 +4,7 @@ from typing import Any
 
 from study.core.defaults import parameter_key
 from study.core.schema import Row
-from study.core.settings import Setting, Settings, Values, number
+from study.core.settings import Setting, Settings, Values, number, optional
 from study.core.sources import A131, ANDREOLI
 from study.core.state import State
 
@@ -12,7 +12,8 @@ PLANT_COLUMN = "plant"
 """In the influent: the plant that it belongs to."""
 TO_INFLUENT, TO_GENERATORS = "sewers-to-influent", "sewers-to-generators"
 """The tools whose parameters these are."""
-_PERIODS = (("Dry", -1, 0.25), ("Mean", 0, 0.5), ("Wet", 1, 0.25))
+_MOST_DRY_SHARE, _MOST_WET_SHARE = 0.5, 0.25
+"""Of the year."""
 # The sewer planner declares these.
 _LITRES, _INFILTRATION, _BOD_G = "sewers.litres_per_head_d", "sewers.infiltration", "sewers.bod_g_per_head_d"
 
@@ -30,8 +31,22 @@ class LoadParameters(Settings):
     bod_g = _a_head("BOD", 60.0, A131)
     tss_g = _a_head("Suspended solids", 70.0, A131)
     ammonia_g = _assumed("Ammonia N", "g/PE·d", 8.0)
-    swing_percent = _assumed(
-        "Wet and dry flows", "%", 10.0, "Above and below the mean, at the same load.", 50
+    total_n_g = optional(
+        number(
+            "Total N", "g/PE·d", "Blank follows from the ammonia.", 11.0, A131, positive=True, formerly=None
+        )
+    )
+    swing_percent = _assumed("Dry flow", "%", 10.0, "Below the mean, at the same load.", 50)
+    wet_factor = optional(
+        number(
+            "Wet flow",
+            "",
+            "A wet day's, over the mean. Blank is as far above the mean as the dry flow is below it.",
+            2.0,
+            minimum=1.01,
+            maximum=10,
+            formerly=None,
+        )
     )
 
 
@@ -64,11 +79,19 @@ def mean_flow_m3_d(load_pe: float, settings: Values) -> float:
 
 
 def influent_of(load_pe: float, mean_m3_d: float, given: LoadParameters) -> dict[str, Row]:
-    """Return a dry, a mean and a wet period for the influent layer, by id."""
+    """Return a dry, a mean and a wet period for the influent layer, by id.
+
+    Each has the same load. They last so long that the year's mean flow is `mean_m3_d`.
+    """
+    below = given.swing_percent / 100
+    above = given.wet_factor - 1 if given.wet_factor else below
+    wet = min(_MOST_WET_SHARE, _MOST_DRY_SHARE * below / above)
+    dry = wet * (above / below)
     periods: dict[str, Row] = {}
     grams = {"cod": given.cod_g, "bod": given.bod_g, "tss": given.tss_g, "ammonia": given.ammonia_g}
-    for name, side, weight in _PERIODS:
-        flow_m3_d = mean_m3_d * (1 + side * given.swing_percent / 100)
+    grams |= {"total_n": max(given.total_n_g, given.ammonia_g)} if given.total_n_g else {}
+    for name, change, weight in (("Dry", -below, dry), ("Mean", 0, 1 - dry - wet), ("Wet", above, wet)):
+        flow_m3_d = mean_m3_d * (1 + change)
         strengths = {f"{load}_mg_l": each * load_pe / flow_m3_d for load, each in grams.items()}
         periods[name] = {"id": name, "flow_m3_d": flow_m3_d, "weight": weight, **strengths}
     return periods

@@ -1,12 +1,14 @@
 """The settings that price sewers and plants."""
 
 from study.core.settings import Setting, Settings, number, percent
-from study.core.sources import published
+from study.core.sources import DESIGN_FEES_PERCENT, OLDENBURG, published
 from study.planners.sewers.treatment_settings import DESIGNED
 
 SNIP = "Eggimann, Truffer and Maurer 2015"
 TRENCH_LAW = {"a": 152.51, "b": 173.08, "c": 760.31, "d": -78.208}
 """As published, in Swiss prices, which are taken as euros of the paper's year."""
+BERLIN_OVER_SWISS = 0.55
+"""The mean ratio of Oldenburg's ten Berlin sewers to that law, in the same year's money."""
 _TRENCH = "A metre of sewer costs (a D + b) × depth + c D + d, with D and depth in m."
 
 
@@ -25,7 +27,8 @@ def _running(plant: str, factor: float, power: float, source: str) -> tuple[Sett
 
 
 def _trench(term: str) -> tuple[float, str]:
-    return published(TRENCH_LAW[term], "€", 2015, f"{SNIP}, its Swiss prices taken as euros")
+    euros = TRENCH_LAW[term] * BERLIN_OVER_SWISS * (1 + DESIGN_FEES_PERCENT / 100)
+    return published(euros, "€", 2015, f"{SNIP}, at the Berlin prices of {OLDENBURG}, with design fees")
 
 
 class CostLaws(Settings, group="Cost laws"):
@@ -34,17 +37,17 @@ class CostLaws(Settings, group="Cost laws"):
     trench_c = number("Sewer: c", "¤/m²", _TRENCH, *_trench("c"), maximum=1e9)
     trench_d = number("Sewer: d", "¤/m", _TRENCH, *_trench("d"), minimum=-1e9, maximum=1e9)
     small_max_pe = number("Largest small plant", "PE", "", 20_000.0)
-    small_build, small_build_power = _building("Small plant", 6_281.0, 0.6885, DESIGNED)
-    small_run, small_run_power = _running("Small plant", 341.0, 0.7593, DESIGNED)
-    large_build, large_build_power = _building("Large plant", 6_281.0, 0.6885, DESIGNED)
-    large_run, large_run_power = _running("Large plant", 341.0, 0.7593, DESIGNED)
+    small_build, small_build_power = _building("Small plant", 15_090.0, 0.6636, DESIGNED)
+    small_run, small_run_power = _running("Small plant", 518.0, 0.7609, DESIGNED)
+    large_build, large_build_power = _building("Large plant", 15_090.0, 0.6636, DESIGNED)
+    large_run, large_run_power = _running("Large plant", 518.0, 0.7609, DESIGNED)
     closing_percent = percent(
         "Closing a plant", "Of what it would cost to build, for a plant with no `closing_cost`.", 5.0
     )
     sludge_share = percent(
         "Sludge's share of a plant",
         "Of its yearly cost. The regional summary leaves it out where co-digestion prices that sludge.",
-        27.0,
+        38.0,
         DESIGNED,
         formerly=0.0,
     )

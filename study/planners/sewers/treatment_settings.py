@@ -30,13 +30,13 @@ class TreatmentSettings(Settings, group="Treatment levels"):
         ("any", *LEVELS),
         formerly="secondary",
     )
-    nitrifying_cost = _cost_factor("Nitrifying", 1.04)
+    nitrifying_cost = _cost_factor("Nitrifying", 1.02)
     nitrifying_do_mg_l = concentration("DO", 4.0, of="Nitrifying")
     nitrifying_bod_mg_l = concentration("BOD₅", 10.0, of="Nitrifying")
     nitrifying_ammonia_mg_l = concentration("Ammonia", 2.0, of="Nitrifying")
     nitrifying_nitrate_mg_l = concentration("Nitrate", 25.0, of="Nitrifying")
     nitrifying_phosphorus_mg_l = concentration("Phosphorus", 5.0, of="Nitrifying")
-    nutrient_cost = _cost_factor("Nutrient removal", 1.2)
+    nutrient_cost = _cost_factor("Nutrient removal", 1.1)
     nutrient_do_mg_l = concentration("DO", 4.0, of="Nutrient removal")
     nutrient_bod_mg_l = concentration("BOD₅", 8.0, of="Nutrient removal")
     nutrient_ammonia_mg_l = concentration("Ammonia", 1.0, of="Nutrient removal")
@@ -48,7 +48,7 @@ class TreatmentSettings(Settings, group="Treatment levels"):
         "Quaternary: extra cost",
         "",
         "Added to the cost factor of nutrient removal, whose effluent it has.",
-        0.18,
+        0.125,
         "Herbst et al. 2016, as cited, over a secondary plant of 50,000 PE",
         minimum=0.01,
         maximum=100,

@@ -27,7 +27,7 @@ def column(shared):
 
 @pytest.fixture
 def bsm1(column):
-    influent = 18446 * np.append(column("bsm1_open_loop_steady", "influent", ASM1_NAMES), [0, 1])
+    influent = 18446 * np.append(column("bsm1_open_loop_steady", "influent", ASM1_NAMES), [0, 0, 1])
     reactor = np.array([[1000, 1000, 1333, 1333, 1333], [0, 0, 240, 240, 84], [8] * 5], dtype=float)
     plant = Plant(1500, return_m3_d=18446, recycle_m3_d=55338, least_waste_m3_d=385)
     return steady_plant(plant._replace(thickener_return=0, dewatering_return=0), reactor, influent)
@@ -62,7 +62,7 @@ def test_bsm2s_digester_is_at_rest_and_gives_its_published_sludge(column):
     *sludge, flow_m3_d = column("asm_adm_interface_bsm2", "asm1_into_digester", [*ASM1_NAMES, "Q"])
     state = column("adm1_bsm2_steady", "steady_state", adm.NAMES)
     digested, change = np.empty(asm1.STREAM), np.empty(adm.STATES)
-    digest_anaerobically(state, flow_m3_d * np.array([*sludge, 0, 1]), 3400.0, digested, change)
+    digest_anaerobically(state, flow_m3_d * np.array([*sludge, 0, 0, 1]), 3400.0, digested, change)
     expected = column("asm_adm_interface_bsm2", "asm1_out_of_digester", ASM1_NAMES)
     assert digested[:13] / flow_m3_d == pytest.approx(expected, rel=1e-5)
     assert change == pytest.approx(0, abs=1e-4)

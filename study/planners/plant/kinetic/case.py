@@ -10,7 +10,15 @@ import numpy as np
 from optimisation.money import capital_recovery_factor
 from optimisation.monitor import StoppedError
 from optimisation.plant.kinetic import a131
-from optimisation.plant.kinetic.problem import KineticProblem, Rules, Sewage, Train, WorksPrices
+from optimisation.plant.kinetic.problem import (
+    LIMITED,
+    KineticProblem,
+    Power,
+    Rules,
+    Sewage,
+    Train,
+    WorksPrices,
+)
 from optimisation.plant.kinetic.running import compile_simulation
 from optimisation.plant.periods import reduce_series
 from optimisation.threads import workers
@@ -23,6 +31,9 @@ from study.planners.plant.problem import energy_of, limits_of, separators_of, wi
 from study.planners.plant.settings import PlantSettings
 from study.planners.plant.works_settings import BLANK_DIGESTER_EUROS
 from study.planners.register.levels import QUATERNARY
+
+_TREATS_REJECT_FROM_PE = 50_000
+"""Assumed."""
 
 
 class Period(NamedTuple):
@@ -68,8 +79,9 @@ class KineticCase:
         return replace(self, periods=(*self.periods, *added))
 
 
-def build_kinetic_case(job: Job) -> KineticCase:
-    settings, influent = PlantSettings(job.inputs.settings), read_influent(job)
+def build_kinetic_case(job: Job, is_new: bool = True) -> KineticCase:
+    """Read the job's inputs. A plant that is not new is not held to the long sludge age of a small one."""
+    settings, influent = PlantSettings(job.inputs.settings), read_influent(job, has_minerals=True)
     sewage, reduction = sewage_of(job, influent), reduce_series(influent, settings.periods)
     weights = np.bincount(reduction.stand_ins, influent.weights)
     periods = [
@@ -79,18 +91,20 @@ def build_kinetic_case(job: Job) -> KineticCase:
     heaviest, cold = int((sewage.streams @ asm1.COD).argmax()), settings.design_temperature
     if sewage.temperature_c[heaviest] > cold:
         periods.append(Period(f"{influent.ids[heaviest]} at {cold:g} °C", heaviest, 0.0, "design case", cold))
-    thickener, dewatering = separators_of(settings)
+    (thickener, dewatering), rules = separators_of(settings), _rules(settings, sewage)
+    limits_mg_l = with_permit(limits_of(settings, settings.standard), job.inputs.rows(INFLUENT))
     whole = KineticProblem(
         sewage=sewage,
-        limits_mg_l=with_permit(limits_of(settings, settings.standard), job.inputs.rows(INFLUENT)),
+        limits_mg_l=limits_mg_l,
         charge_rate=settings.charge_rate,
         penalty_rate=settings.penalty_rate if settings.limits == "penalties" else None,
-        rules=_rules(settings, sewage),
+        rules=rules if is_new else replace(rules, extended_age_days=0.0),
         thickener=thickener,
         dewatering=dewatering,
         prices=_prices(settings),
         energy=energy_of(settings, nitrate_recycle_ratio=0.0),
-        trains=_trains(settings, sewage),
+        power=_power(settings),
+        trains=_trains(settings, sewage, limits_mg_l[LIMITED.index("total_n")] < np.inf),
         is_quaternary=settings.quaternary or any(row[QUATERNARY] for row in job.inputs.rows(INFLUENT)),
     )
     return KineticCase(whole, influent.ids, tuple(periods), reduction.stand_ins.tolist())
@@ -107,19 +121,30 @@ def prepare_simulation(job: Job) -> bool:
     return True
 
 
-def _trains(settings: PlantSettings, sewage: Sewage) -> tuple[Train, ...]:
+def _trains(settings: PlantSettings, sewage: Sewage, limits_nitrogen: bool) -> tuple[Train, ...]:
     """The usual one for the plant's size comes first, in case the search is stopped."""
+    load_pe = sewage.population_equivalent
 
     def allowed(choice: str, *options: str) -> list[str]:
-        ordered = options if sewage.population_equivalent > 30_000 else options[::-1]
+        ordered = options if load_pe > 30_000 else options[::-1]
         return [option for option in ordered if choice in ("any", option)]
 
-    choices = product(
-        allowed(settings.primary, "with", "without"),
-        allowed(settings.reactor, "mle", "ditch"),
-        allowed(settings.digester, "anaerobic", "aerobic"),
+    primaries = allowed(settings.primary, "with", "without")
+    digesters = allowed(settings.digester, "anaerobic", "aerobic")
+    if load_pe <= settings.extended_aeration_pe and settings.primary != "with" and "aerobic" in digesters:
+        primaries, digesters = ["without"], ["aerobic"]
+    trains = [
+        Train(primary == "with", reactor, digester, settings.reject_treatment == "with")
+        for primary, reactor, digester in product(
+            primaries, allowed(settings.reactor, "mle", "ditch"), digesters
+        )
+    ]
+    has_much_reject = sewage.reject_n_g_d.any() or (
+        load_pe >= _TREATS_REJECT_FROM_PE and "anaerobic" in digesters
     )
-    return tuple(Train(primary == "with", reactor, digester) for primary, reactor, digester in choices)
+    if settings.reject_treatment == "any" and limits_nitrogen and has_much_reject:
+        trains.append(trains[0]._replace(treats_reject=True))
+    return tuple(trains)
 
 
 def _rules(settings: PlantSettings, sewage: Sewage) -> Rules:
@@ -137,6 +162,10 @@ def _rules(settings: PlantSettings, sewage: Sewage) -> Rules:
         aerobic_days=settings.aerobic_days_min,
         oxygen_mg_l=settings.oxygen,
         primary_solids_mg_l=10_000 * settings.primary_solids,
+        extended_age_days=a131.extended_age_days(sewage.population_equivalent, settings.extended_aeration_pe),
+        most_carbon=settings.carbon_max / 100,
+        reject_n_removal=settings.reject_n_removal / 100,
+        store_days=settings.store_days,
     )
 
 
@@ -147,6 +176,8 @@ def _prices(settings: PlantSettings) -> WorksPrices:
         digester_1000_m3=digester,
         per_euro_of_2023=settings.price_level,
         site_share=settings.site_costs / 100,
+        contingency_share=settings.contingency / 100,
+        design_share=settings.design_fees / 100,
         machine_share=settings.machine_share / 100,
         civil_recovery_factor=capital_recovery_factor(settings.interest_rate / 100, settings.life_years),
         machine_recovery_factor=capital_recovery_factor(
@@ -161,8 +192,21 @@ def _prices(settings: PlantSettings) -> WorksPrices:
         polymer_per_dry_t=settings.polymer_price * settings.polymer_dose,
         contractor_per_dry_t=settings.contractor_price,
         disposal_per_dry_t=settings.disposal_price,
-        engine_efficiency=settings.engine_efficiency / 100,
-        gas_leak=settings.gas_leak / 100,
-        other_kwh_per_pe=settings.other_electricity,
+        carbon_per_kg_cod=settings.carbon_price,
+        heat_per_kwh=settings.heat_price,
+    )
+
+
+def _power(settings: PlantSettings) -> Power:
+    return Power(
         inlet_kwh_m3=settings.inlet_pump,
+        screening_kwh_m3=settings.screening_electricity,
+        thickening_kwh_t=settings.thickening_electricity,
+        dewatering_kwh_t=settings.dewatering_electricity,
+        other_kwh_per_pe=settings.other_electricity,
+        base_kw_for_1000_pe=settings.base_load,
+        gas_leak=settings.gas_leak / 100,
+        engine_efficiency=settings.engine_efficiency / 100,
+        engine_availability=settings.engine_availability / 100,
+        engine_heat=None if settings.engine_heat is None else settings.engine_heat / 100,
     )

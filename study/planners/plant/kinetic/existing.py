@@ -30,7 +30,7 @@ _ONLY_FOR_A_NEW_PLANT = ("investment", "costs", "costs_by_line")
 def check_plant(job: Job) -> Outcome:
     if missing := missing_from_influent(job.inputs.unwatched()):
         raise InputError("\n".join(missing))
-    case, design, days = build_kinetic_case(job), _design(ExistingPlant(job.parameters)), None
+    case, design, days = build_kinetic_case(job, is_new=False), _design(ExistingPlant(job.parameters)), None
     try:
         if not prepare_simulation(job):
             raise StoppedError
@@ -84,8 +84,9 @@ def check_plant(job: Job) -> Outcome:
 
 
 def _design(given: ExistingPlant) -> KineticDesign:
+    digester = given.digester if given.digester_m3 > 0 else "none"
     return KineticDesign(
-        train=Train(given.primary_m3 > 0, given.reactor, given.digester if given.digester_m3 > 0 else "none"),
+        train=Train(given.primary_m3 > 0, given.reactor, digester, given.treats_reject),
         primary_m3=given.primary_m3,
         reactor_m3=given.reactor_m3,
         secondary_m2=given.secondary_m2,
@@ -94,6 +95,7 @@ def _design(given: ExistingPlant) -> KineticDesign:
         mlss_mg_l=given.mlss_mg_l,
         return_ratio=given.return_ratio,
         recycle_ratio=given.recycle_ratio if given.reactor == "mle" else 0.0,
+        carbon_factor=1 + given.carbon_percent / 100,
     )
 
 

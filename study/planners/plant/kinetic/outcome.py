@@ -49,13 +49,13 @@ def describe_plant(case: KineticCase, assessed: Assessment) -> Outcome:
             technologies={"reactor": design.train.reactor, "digester": design.train.digester},
             volumes_m3={row["tank"]: row["volume_m3"] for row in tanks},
             secondary_m2=design.secondary_m2,
+            treats_reject=design.train.treats_reject,
             investment=sum(costs.investment.values()),
             costs=yearly,
             costs_by_line=costs_by(yearly, "line"),
             effluent=effluent,
             operation=[{key: row[key] for key in OPERATION_KEYS} for row in operation],
-            averages=averages
-            | {"kwh_per_year": sum(kwh.values()), "methane_nm3_d": table.weights @ operated.methane_nm3_d},
+            averages=averages | _electricity(kwh) | {"methane_nm3_d": table.weights @ operated.methane_nm3_d},
             co2e_t_per_year=sum(row["co2e_t_per_year"] for row in emissions),
             basis=Basis(
                 population_equivalent=case.whole.sewage.population_equivalent,
@@ -121,6 +121,16 @@ def check_row(case: KineticCase, check: Check) -> dict[str, Any]:
     }
 
 
+def _electricity(kwh_per_year: dict[str, float]) -> dict[str, Any]:
+    consumers = {use: kwh for use, kwh in kwh_per_year.items() if use != "biogas"}
+    return {
+        "kwh_per_year": sum(kwh_per_year.values()),
+        "kwh_used_per_year": sum(consumers.values()),
+        "kwh_made_per_year": abs(kwh_per_year["biogas"]),
+        "kwh_by_consumer": consumers,
+    }
+
+
 def _imbalance_percent(operated: Operated) -> dict[str, float]:
     shares = zip(*(period.imbalances() for period in operated.periods), strict=True)
     return {name: 100 * max(map(abs, each)) for name, each in zip(("cod", "nitrogen"), shares, strict=True)}
@@ -144,6 +154,8 @@ def _operation_row(table: StreamTable, assessed: Assessment, period: int) -> dic
         "dewatering_return_percent": 100.0,
         "oxygen_kg_d": state.exchanges.reactor_oxygen / 1000,
         "iron_kg_d": IRON_PER_P * state.exchanges.precipitated_p / 1000,
+        "carbon_kg_d": state.plant.carbon_g_d / 1000,
+        "deammonified_kg_d": state.exchanges.deammonified_n / 1000,
         "alkalinity_mmol_l": state.streams[at.EFFLUENT, asm1.S_ALK] / flows[at.EFFLUENT],
     }
 

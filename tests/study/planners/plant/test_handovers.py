@@ -18,7 +18,7 @@ def test_the_river_gets_the_simulated_effluent_of_the_papers_design(example):
 
     simulated, claimed = run.summary["simulated"]["averages"], run.summary["averages"]
     assert handed() == round(simulated["effluent"]["ammonia_mg_l"], 2) > 30
-    assert handed(simulated=False) == round(claimed["effluent"]["ammonia_mg_l"], 2) < 15
+    assert handed(simulated=False) == round(claimed["effluent"]["ammonia_mg_l"], 2) < 20
     assert run.is_doubtful
 
 

@@ -73,7 +73,7 @@ def test_raw_sewages_bod_is_shown_as_it_was_measured(valley):
 
 
 def test_gases_chemicals_and_the_biogas_credit(town):
-    town.set({"plant.standard": "own", "plant.total_p_limit": 1.5})
+    town.set({"plant.standard": "own", "plant.total_p_limit": 1.5, "plant.engine_heat": None})
     run = town.solve("plant")
     means, costs = run.summary["averages"], run.summary["costs"]
     gases = {(row["source"], row["gas"]): row["t_per_year"] for row in run.tables["plant_emissions"]}
@@ -81,7 +81,9 @@ def test_gases_chemicals_and_the_biogas_credit(town):
         0.016 * 44 / 28 * load(means["influent"], "total_n") * 365e-6
     )
     assert gases["Digester leaks", "CH₄"] == pytest.approx(0.05 * 0.716 * means["methane_nm3_d"] * 0.365)
-    assert costs["biogas"] == pytest.approx(-0.1734 * 0.369 * 0.95 * 9.97 * means["methane_nm3_d"] * 365)
+    assert costs["biogas"] == pytest.approx(
+        -0.1734 * 0.369 * 0.9 * 0.95 * 9.97 * means["methane_nm3_d"] * 365
+    )
     assert costs["iron"] == pytest.approx(
         1.669 * 365 * np.mean([row["iron_kg_d"] for row in run.tables["plant_operation"]])
     )

@@ -46,6 +46,7 @@ def import_layer(
     value: Annotated[
         list[str] | None, option("NAME:WORD=CHOICE", "Read a word of the file as this choice of a column.")
     ] = None,
+    summary_rows: Annotated[str | None, option("keep|skip", "For rows that look like totals.")] = None,
     clip: Annotated[
         str | None, option("W,S,E,N|sites", "For roads: keep only this box in degrees, or around the sites.")
     ] = None,
@@ -64,7 +65,8 @@ def import_layer(
     if mode not in (None, "replace") and layer == ROADS:
         raise InputError("The roads can only be replaced.")
     # The importer checks the words itself, and says which it takes.
-    words: dict[str, Any] = {"decimal": decimal, "date_order": date_order, "axes": axes, "mode": mode}
+    words: dict[str, Any] = {"decimal": decimal, "date_order": date_order, "axes": axes}
+    words |= {"mode": mode, "summary_rows": summary_rows}
     choices = ImportChoices(
         crs=crs,
         encoding=encoding,

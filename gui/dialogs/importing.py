@@ -155,8 +155,7 @@ class ImportDialog(Dialog):
             parts.append(
                 label(f"No column was found for {', '.join(found.missing)}. Choose one below.", "error")
             )
-        if found.unsafe_to_skip:
-            parts.append(label(found.unsafe_to_skip, "error"))
+        parts += [label(text, "error") for text in (found.unsafe_to_skip, found.advice) if text]
         if found.cautions and not found.questions:
             parts.append(label("\n\n".join(found.cautions), "warning"))
         if found.offers_daily_means:

@@ -52,7 +52,7 @@ _UNITS: dict[tuple[tuple[str, int], ...], dict[str, float]] = {
     (("time", 1),): {
         "s sec second": 1,
         "min minute": 60,
-        "h hr hour hora heure std": 3600,
+        "h hr hour hora heure std stunde": 3600,
         "d day dia día jour j tag giorno": _DAY,
         "wk week semana": 7 * _DAY,
         "mo month mes mês mois monat": _YEAR / 12,

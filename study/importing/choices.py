@@ -56,6 +56,8 @@ class ImportChoices:
     """What becomes of the layer's rows. None replaces them, but asks before their positions are lost."""
     values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """By column name: the choice that a word of the file stands for, or "" for a blank."""
+    summary_rows: Literal["keep", "skip"] | None = None
+    """What to do with rows that look like totals or notes. None skips only those that are shown to be."""
 
 
 @dataclass(frozen=True)

@@ -161,6 +161,9 @@ def _read(path: Path, layer: str | None, encoding: str | None, reading: Reading)
         Feature({name: values[place] for name, values in columns.items()}, geometry)
         for place, geometry in enumerate(geometries)
     ]
+    if path.suffix == ".dxf" and reading.choices.sheet:
+        chosen = reading.choose_sheet(sorted(set(columns.get("Layer", ()))), "CAD layer")
+        features = [feature for feature in features if feature.attributes["Layer"] == chosen]
     table = table_of_features(features, meta["crs"], reading.origin)
     table.has_shapes = shapes is not None
     return table

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 from study.core.errors import InputError
 from study.core.names import fold, words_of
 from study.core.units import is_unit
-from study.importing.headers import CLUE_RANK, columns_to_find, count_recognised, match_header
+from study.importing.headers import CLUE_RANK, columns_to_find, count_recognised, is_whole_layer, match_header
 from study.importing.limits import HEADER_SEARCH_ROWS
 from study.importing.numerals import means_no_value, read_numeral
 from study.importing.table import Reading, Record, quoted, text_of
 from study.importing.vocabulary import INCOMING, OUTGOING, UNIT_WORDS, YEAR
 
 LATE_HEADER_ROWS = 500
-_MOST_CAPTION_ROWS = 5
+_MOST_CAPTION_ROWS, _SAMPLE_ROWS = 5, 10
 _DATE_FORMAT = re.compile(r"(?i)[(\[]?([dmyaj]{1,4}[-/. ]){2}[dmyaj]{1,4}\b")
 
 
@@ -30,11 +30,18 @@ class Header(NamedTuple):
 def find_header(records: list[Record], reading: Reading) -> Header:
     """Split rows that are not blank into those above the header, the header, and the body."""
     scores = [count_recognised(record.cells, reading) for record in records[:HEADER_SEARCH_ROWS]]
+    if is_whole_layer(names := _texts(records[0], len(records[0].cells)), reading.layer):
+        body = records[1:]
+        if not (body and body[0].cells[0] in ("", *UNIT_WORDS) and _is_unit_row(names, body)):
+            return Header(names, records[0], [], body)
+    scores = [
+        0 if score and _is_among_data(records, at, scores) else score for at, score in enumerate(scores)
+    ]
     if max(scores) < 2:
         _refuse_late_header(records, reading)
     start = _header_index(records[:HEADER_SEARCH_ROWS], scores)
     header, above, body = records[start], records[:start], records[start + 1 :]
-    if not scores[start] and _is_data(header):
+    if not scores[start] and _is_data(header, body):
         return Header(
             [""] * max(len(record.cells) for record in (header, *body)), None, above, [header, *body]
         )
@@ -64,7 +71,11 @@ def is_value(cell: Any) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, int | float | datetime.date)
     numeral = read_numeral(cell)
-    return bool(numeral and not numeral.unit) or bool(re.match(r"\d+[-/.]\w+[-/.]\d+", cell))
+    return bool(numeral and not numeral.unit) or _is_date(cell)
+
+
+def _is_date(cell: Any) -> bool:
+    return isinstance(cell, datetime.date) or bool(re.match(r"\d+[-/.]\w+[-/.]\d+", str(cell)))
 
 
 def _header_index(records: list[Record], scores: list[int]) -> int:
@@ -76,7 +87,26 @@ def _header_index(records: list[Record], scores: list[int]) -> int:
     wide = [index for index, record in enumerate(records) if record.count_filled() >= max(2, usual * 0.6)]
     if 1 in scores and (not wide or scores.index(1) < wide[0]) and usual == 1:
         return scores.index(1)
-    return next((index for index in wide if not records[index].label().startswith("# ")), 0)
+    first = next((index for index in wide if not records[index].label().startswith("# ")), 0)
+    # Where a file starts with comments, its header may be the last of them.
+    commented = [
+        index for index in wide if index < first and len(records[index].cells) == len(records[first].cells)
+    ]
+    return commented[-1] if commented and _is_data(records[first], records[first + 1 :]) else first
+
+
+def _is_among_data(records: list[Record], index: int, scores: list[int]) -> bool:
+    """Whether a row only happens to hold words that are headers, such as ID for Idaho and Y for yes."""
+    record, below = records[index], records[index + 1 : index + 1 + _SAMPLE_ROWS]
+    as_wide = [at for at in range(index) if records[at].count_filled() >= record.count_filled()]
+    if values := _values(record):
+        return bool(as_wide) or any(
+            text_of(cell).strip("0123456789") for cell in values if not _is_date(cell)
+        )
+    if any(_values(each) for each in below):
+        return False
+    words = [cell for cell in record.cells if isinstance(cell, str) and 0 < len(cell) <= 2]
+    return any(not _values(records[at]) and (scores[at] or len(words) >= scores[index]) for at in as_wide)
 
 
 def _refuse_late_header(records: list[Record], reading: Reading) -> None:
@@ -88,10 +118,20 @@ def _refuse_late_header(records: list[Record], reading: Reading) -> None:
             )
 
 
-def _is_data(record: Record) -> bool:
-    """Years may head columns, but other numbers do not."""
-    values = [cell for cell in record.cells if is_value(cell) and not YEAR.fullmatch(text_of(cell))]
-    return 2 * len(values) >= record.count_filled()
+def _values(record: Record) -> list[Any]:
+    """Return a row's numbers and dates, other than years, which may head columns."""
+    return [cell for cell in record.cells if is_value(cell) and not YEAR.fullmatch(text_of(cell))]
+
+
+def _is_data(record: Record, below: list[Record]) -> bool:
+    """Whether a row is mostly values, or has one in every column where the next rows all do."""
+    values, sample = _values(record), below[:_SAMPLE_ROWS]
+    is_like_the_rest = all(
+        cell == "" or is_value(cell) or means_no_value(cell)
+        for place, cell in enumerate(record.cells)
+        if all(place < len(other.cells) and is_value(other.cells[place]) for other in sample)
+    )
+    return 2 * len(values) >= record.count_filled() or bool(values and is_like_the_rest)
 
 
 def _texts(record: Record, width: int) -> list[str]:
@@ -142,7 +182,8 @@ def _is_unit_row(names: list[str], body: list[Record]) -> bool:
     if first in ("", names[0]) or fold(first) in UNIT_WORDS or _DATE_FORMAT.match(first):
         texts = [text for cell in body[0].cells[1:] if (text := _bare(text_of(cell)))]
         figures = any(text[0].isdigit() and not is_unit(text) for text in words.values())
-        return (bool(words) and not figures) or (bool(texts) and all(map(is_unit, texts)))
+        is_labelled = first in ("", names[0]) or bool(words)  # Unit may be an id, and M its name.
+        return (bool(words) and not figures) or (is_labelled and bool(texts) and all(map(is_unit, texts)))
     # A site may well be called `T` or `KM`, and send `1000 L/d`, so neither is evidence.
     return any(is_unit(text) and not text[0].isdigit() for text in words.values())
 

@@ -13,6 +13,8 @@ from study.importing.header_units import evident_unit, readings, unit_within, un
 from study.importing.table import Reading
 
 _BRACKETS = re.compile(r"(.+?)\s*[(\[\uff08](.*)[)\]\uff09][\s*:]*")
+_SPLIT_UNIT = re.compile(r"(?i)(.+) (?:per|pro|je|par|por) (\w+) (?:in |en |em |[(\[])([^/()\[\]]+)[)\]]?")
+"""As in `Flow per day in m³`."""
 _SYMBOL_LETTERS = 4
 _LONGEST_HEADER = 120
 WKT_HEADERS = {"wkt", "wktgeom", "geometry", "geom", "thegeom", "shape"}
@@ -46,6 +48,14 @@ def position_columns(headers: Sequence[str], reading: Reading) -> set[int]:
     return {at for at, header in enumerate(headers) if reading.layer.shape and holds_position(at + 1, header)}
 
 
+def is_whole_layer(headers: Sequence[str], layer: Layer) -> bool:
+    """Whether the headers are all the layer's own names or labels, in order, as Outfall writes them."""
+    return len(headers) >= len(layer.columns) > 1 and all(
+        header in (column.name, column.label) or header.startswith(f"{column.label} (")
+        for header, column in zip(headers, layer.columns, strict=False)
+    )
+
+
 def count_recognised(cells: Sequence[Any], reading: Reading) -> int:
     """How many columns a row would name if it were the header."""
     columns = columns_to_find(reading.layer)
@@ -64,23 +74,24 @@ def match_header(header: str, columns: Sequence[Field]) -> list[Match]:
     """Every column that the header could stand for, the likeliest first."""
     if len(header) > _LONGEST_HEADER:
         return []
-    header = re.sub(r" #\d+$", "", header)
+    header = _simplified(header)
     return sorted(filter(None, (_match(header, column) for column in columns)), key=lambda match: match.rank)
 
 
 def mentions(header: str, column: Field) -> bool:
     """Whether a header has the name of a column of numbers among its words, and is not of another stream."""
     words = _words(header)
-    if column.kind not in ("number", "integer") or vocabulary.OUTGOING.intersection(words):
+    if column.kind not in ("number", "integer") or vocabulary.OTHER_STREAMS.intersection(words):
         return False
-    return any(len(word) > 2 and _spellings(column).get(word, ALIAS_RANK) < ALIAS_RANK for word in words)
+    ranks = _spellings(column)
+    return any(word in ranks and len(word) > (2 if ranks[word] < ALIAS_RANK else 6) for word in words)
 
 
 def stated_unit(header: str, column: Field) -> str:
     """The unit that a header gives for a column, or "" for none."""
     if column.kind not in ("number", "integer") or column.name in ("lon", "lat"):
         return ""
-    header = re.sub(r" #\d+$", "", header)
+    header = _simplified(header)
     inside = bracketed[2].strip() if (bracketed := _BRACKETS.fullmatch(header)) else ""
     if not column.unit:
         multiplier = unit_within(header, "")
@@ -97,6 +108,17 @@ def stated_unit(header: str, column: Field) -> str:
         return span.unit
     ending = next((unit for _, unit in _endings(header) if can_convert(unit, column.unit)), "")
     return ending or ("" if _key(header) in _spellings(column) else evident_unit(header))
+
+
+@functools.lru_cache(maxsize=4096)
+def _simplified(header: str) -> str:
+    """Drop a repeat's number and a gloss, as in `COD (chemical oxygen demand)`, and join a split unit."""
+    header = re.sub(r" #\d+$", "", header)
+    for glossed in re.finditer(r"(\w+) *\(([^()]+)\)", header):
+        if _words(glossed[1]) == _words(glossed[2]):
+            header = header.replace(glossed[0], glossed[1])
+    split = _SPLIT_UNIT.fullmatch(header)
+    return f"{split[1]} ({unit})" if split and is_unit(unit := f"{split[3]}/{split[2]}") else header
 
 
 def _match(header: str, column: Field) -> Match | None:

@@ -5,23 +5,26 @@ from typing import Any
 
 from study.core.errors import InputError
 from study.core.names import words_of
-from study.importing.header_rows import find_header
-from study.importing.headers import position_columns
-from study.importing.summaries import TOTALS, find_summaries
+from study.importing.choices import Question
+from study.importing.header_rows import find_header, is_value
+from study.importing.headers import is_whole_layer, position_columns
+from study.importing.summaries import find_summaries
 from study.importing.table import Reading, Record, Table, distinct_headers, name_rows, quoted, text_of
 from study.importing.vocabulary import INCOMING, OUTGOING
 
 _FOOTNOTE = re.compile(
-    rf"({TOTALS}|maximum|minimum|source|fuente|fonte|quelle|notes?|notas?|table \d+)\b"
-    r"|[*†©]|\(?\d+ (rows|records)|.*: |(\S+ ){4}",
+    r"(source|fuente|fonte|quelle|notes?|notas?|table \d+)\b\W+\w+\W+\w|[*†©]+ ?\w+ \w|\(?\d+ (rows|records)"
+    r"|.*: |(\S+ ){4}|(notes|notas|sources?):$|(total|maximum|minimum|average) \S+ \S",
     re.IGNORECASE,
 )
+_TO_KEEP = "--summary-rows keep imports every row."
 _RULE = re.compile(r"[-=_:+ ]*|```\w*")
 
 
 def find_table(records: list[Record], reading: Reading, spills: bool = False) -> Table:
     """`spills` says that a cell past the last header can come from a stray separator."""
-    filled = [record for record in records if not all(map(_is_blank_or_rule, record.cells))]
+    is_ours = bool(records) and is_whole_layer([*map(text_of, records[0].cells)], reading.layer)
+    filled = [record for record in records if not _is_blank_or_rule(record, is_ours)]
     if not filled:
         raise InputError(f"{reading.origin} is empty.")
     names, header, above, body = find_header(filled, reading)
@@ -43,21 +46,33 @@ def find_table(records: list[Record], reading: Reading, spills: bool = False) ->
 
 
 def drop_footer(table: Table, mapped: list[int], reading: Reading) -> None:
-    """Drop the notes under a table: last rows with a caption and no value for any other known column."""
+    """Drop the notes under a table: last rows that read as prose, with no value in any other known column."""
+    if _keeps_every_row(table.headers, reading):
+        return
     first = next((index for index in range(len(table.headers)) if any(table.cells(index))), 0)
-    others = [index for index in mapped if index != first] or range(first + 1, len(table.headers))
+    others = {index for index in mapped if index != first} or set(range(first + 1, len(table.headers)))
+    others |= position_columns(table.headers, reading)
     start = len(table.records)
-    while start and all(table.records[start - 1].cells[index] == "" for index in others):
+    while start and not table.records[start - 1].fills_any(others):
         start -= 1
     for index in range(start, len(table.records)) if start else ():
         if _FOOTNOTE.match(table.records[index].label()):
-            _note_skipped(table.records[index:], "under the table", reading)
+            _warn_skipped(table.records[index:], "as notes under the table", reading)
             del table.records[index:]
             return
 
 
-def _is_blank_or_rule(cell: Any) -> bool:
-    return isinstance(cell, str) and bool(_RULE.fullmatch(cell))
+def _keeps_every_row(headers: list[str], reading: Reading) -> bool:
+    """Outfall's own tables have no comments or footnotes, whatever their ids look like."""
+    return reading.choices.summary_rows == "keep" or is_whole_layer(headers, reading.layer)
+
+
+def _is_blank_or_rule(record: Record, is_ours: bool) -> bool:
+    if not all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in record.cells):
+        return False
+    return record.count_filled() != 1 or (
+        len(record.label()) > 2 and not is_ours
+    )  # A lone dash may be an id.
 
 
 def _extent(cells: list[Any]) -> int:
@@ -75,27 +90,53 @@ def _doubt_title(reading: Reading) -> None:
 def _without_asides(
     body: list[Record], header: Record | None, names: list[str], reading: Reading
 ) -> list[Record]:
-    kept: list[Record] = []
-    asides: dict[str, list[Record]] = {"as a comment": [], "as a repeated header": []}
-    count = header.count_filled() if header else len(names)
-    for record in body:
-        label = record.label()
-        is_comment = label[:1] == "#" and (label[1:2] in ("", " ", "#") or len(record.cells) == 1)
-        if is_comment and record.count_filled() < count:
-            asides["as a comment"].append(record)
-        elif header and record.cells == header.cells:
-            asides["as a repeated header"].append(record)
-        else:
-            kept.append(record)
-    for reason, records in asides.items():
-        _note_skipped(records, reason, reading)
-    summaries, doubtful = find_summaries(kept, count, position_columns(names, reading))
-    if summaries:
-        reading.warn(f"Skipped {_named(summaries)}, which sum up the other rows.")
-    if doubtful:
-        reading.warn(f"Kept {_named(doubtful)}. Delete any row that only sums up the others.")
-    skipped = set(map(id, summaries))
-    return [record for record in kept if id(record) not in skipped]
+    positions, may_have_comments = position_columns(names, reading), not _keeps_every_row(names, reading)
+    comments = [each for each in body if may_have_comments and _is_comment(each, len(names), positions)]
+    repeats = [record for record in body if header and record.cells == header.cells]
+    _warn_skipped(comments, "as a comment", reading)
+    _note_skipped(repeats, "as a repeated header", reading)
+    body = _without(body, [*comments, *repeats])
+    if reading.choices.summary_rows == "keep":
+        return body
+    is_log = any(column.kind == "date" or "date" in column.aliases for column in reading.layer.columns)
+    proven, likely, only_named = find_summaries(body, positions, is_log)
+    if is_whole_layer(names, reading.layer) and not (reading.layer.shape or is_log):
+        # Outfall's own tables of costs have totals.
+        proven, likely, only_named = [], [], [*proven, *likely, *only_named]
+    if reading.choices.summary_rows == "skip":
+        likely += [record for record in only_named if not record.fills_any(positions)]
+    elif likely and not proven:
+        options = (("skip", "Leave them out"), ("keep", "Keep them as rows"))
+        reading.ask(Question("summary_rows", f"{_named(likely)} may sum up the other rows.", options))
+    if skipped := sorted([*proven, *likely], key=lambda record: record.line):
+        reading.warn(f"Skipped {_named(skipped)} as a summary of the other rows. {_TO_KEEP}")
+    if kept := _without(only_named, skipped):
+        reading.warn(f"Kept {_named(kept)}. Delete any row that only sums up the others.")
+    return _without(body, skipped)
+
+
+def _is_comment(record: Record, width: int, positions: set[int]) -> bool:
+    """An id may also start with #, but then its row has a value, or fills the table's width."""
+    label = record.label()
+    if label[:1] != "#" or record.fills_any(positions) or any(map(is_value, record.cells)):
+        return False
+    is_prose = bool(re.match(r"#+ +[^\W\d]{2}", label)) and record.count_filled() == 1
+    return is_prose or (len(record.cells) < width and (label[1:2] in "# " or len(record.cells) == 1))
+
+
+def _without(records: list[Record], others: list[Record]) -> list[Record]:
+    left_out = set(map(id, others))
+    return [record for record in records if id(record) not in left_out]
+
+
+def _warn_skipped(records: list[Record], reason: str, reading: Reading) -> None:
+    if records:
+        reading.warn(f"Skipped {_named(records)} {reason}. {_TO_KEEP}")
+        _keep_as_captions(records, reading)
+
+
+def _keep_as_captions(records: list[Record], reading: Reading) -> None:
+    reading.captions += [" ".join(map(text_of, record.cells)).strip() for record in records[:20]]
 
 
 def _named(records: list[Record]) -> str:
@@ -107,4 +148,4 @@ def _note_skipped(records: list[Record], reason: str, reading: Reading) -> None:
     if records:
         rows = name_rows([record.line for record in records])
         reading.notes.append(f"Skipped {rows} {reason}: {quoted([records[0].label()])}.")
-        reading.captions += [" ".join(map(text_of, record.cells)).strip() for record in records[:20]]
+        _keep_as_captions(records, reading)

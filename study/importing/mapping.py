@@ -15,6 +15,7 @@ from study.importing.headers import (
     QUALIFIED_RANK,
     Match,
     columns_to_find,
+    is_whole_layer,
     match_header,
     mentions,
     stated_unit,
@@ -53,6 +54,10 @@ def pair_columns(table: Table, reading: Reading) -> Pairing:
     _pair_chosen(table, pairing, reading)
     pairing.ignored |= table.spent
     _pair_known(table, pairing)
+    if is_whole_layer(table.headers, reading.layer):
+        for index, column in enumerate(reading.layer.columns):
+            if pairing.is_free(index) and column.name not in pairing.sources:
+                pairing.add(index, column, stated_unit(table.headers[index], column))
     matches = [
         (index, match)
         for index, header in enumerate(table.headers)

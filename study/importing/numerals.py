@@ -35,6 +35,12 @@ _NO_VALUE = {
     "–",
     "—",
     "\\n",
+    "---",
+    "?",
+    "??",
+    "???",
+    "k.a.",
+    "s/d",
 }
 _NOT_DETECTED = re.compile(
     r"(?i)n\.?d\.?|n\.n\.|bdl|bql|not detected|non-?detect|< ?(lod|loq|[mr]?dl|rl|l[dq]|[bn]g)"

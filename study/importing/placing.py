@@ -15,6 +15,7 @@ from study.importing.headers import WKT_HEADERS
 from study.importing.mapping import Pairing
 from study.importing.numerals import NumberReader, means_no_value
 from study.importing.table import Reading, Record, Table, name_rows
+from study.importing.wkt import read_wkt
 
 Coordinates = NDArray[np.float64]
 
@@ -27,8 +28,9 @@ def read_wkt_column(table: Table, pairing: Pairing) -> None:
     for index, header in enumerate(table.headers):
         if table.has_shapes or fold(header) not in WKT_HEADERS or not pairing.is_free(index):
             continue
-        shapes = [_from_wkt(str(cell)) for cell in table.cells(index)]
-        if any(shape is not None for shape in shapes):
+        shapes, crs = read_wkt([str(cell) for cell in table.cells(index)])
+        if any(shape is not None for shape in shapes) or ("wkt" in fold(header) and any(table.cells(index))):
+            table.crs = crs
             table.has_shapes = True
             pairing.ignored.add(index)
             for record, shape in zip(table.records, shapes, strict=True):
@@ -87,13 +89,6 @@ def place_records(
         [records[owner] for owner in np.unique(owners[~degrees.any(axis=1)])], degrees, near, reading
     )
     return True
-
-
-def _from_wkt(text: str) -> Any:
-    try:
-        return shapely.from_wkt(text, on_invalid="ignore") if text.count("COLLECTION") < 100 else None
-    except (shapely.errors.ShapelyError, NotImplementedError):
-        return None
 
 
 def _read_points(

@@ -17,11 +17,19 @@ from study.importing.logs import can_average, daily_means, join_date_parts
 from study.importing.mapping import Pairing, own_columns, pair_columns, unit_in_words
 from study.importing.matrix import unfold_matrix
 from study.importing.merging import Update, layer_after, offer_update, pair_names_by_content
+from study.importing.networks import (
+    find_ends,
+    infer_kinds,
+    lacks_ends,
+    read_manhole_levels,
+    settle_length_unit,
+)
 from study.importing.numerals import NumberReader
 from study.importing.publishers import recognise
 from study.importing.sources import read_source
 from study.importing.table import Reading, Record, Table, quoted, text_of
 from study.importing.values import make_ids, read_column
+from study.importing.weather import set_aside_air_temperature
 
 _NO_CHOICES, _NO_STUDY = ImportChoices(), State()
 _POSITION = ("lon", "lat")
@@ -54,6 +62,7 @@ class Preview:
     unknown_values: tuple[tuple[str, str], ...] = ()
     """Each word that is none of a column's choices, after that column's name."""
     mode: str = "replace"
+    advice: str = ""
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -95,6 +104,8 @@ class Preview:
             yield gap.join([describe_rejected(self.origin, self.rejected), *self._advice()])
 
     def _advice(self) -> Iterator[str]:
+        if self.advice:
+            yield self.advice
         for name, word in self.unknown_values[:1]:
             yield f'Say what a word stands for with --value "{name}:{word}=CHOICE", once for each word.'
         if self.rows:
@@ -136,12 +147,20 @@ def preview(
         i for name, i in pairing.sources.items() if pairing.columns[name].kind in ("number", "integer")
     ]
     numbers = NumberReader(table, numeric, reading)
-    placed = bool(layer.shape) and _place(table, pairing, numbers, near, reading)
+    set_aside_air_temperature(table, pairing, reading)
+    needs_ends = lacks_ends(table, pairing, reading)
+    placed = (bool(layer.shape) or needs_ends) and _place(table, pairing, numbers, near, reading)
+    settle_length_unit(table, pairing, numbers, reading)
+    levels = read_manhole_levels(table, pairing, numbers, reading)
     columns = {
         name: read_column(pairing.columns[name], table, pairing, numbers, reading)
         for name in pairing.sources
         if not (layer.shape and name in _POSITION)
     }
+    columns |= levels
+    if needs_ends:
+        find_ends(table, columns, placed, reading)
+    infer_kinds(columns, reading)
     read_choices(columns, reading)
     lacks_ids = layer.key == ("id",) and "id" not in columns and not is_update
     if lacks_ids and (ids := make_ids(table, pairing, reading)):
@@ -182,6 +201,7 @@ def preview(
         unsafe_to_skip=reading.unsafe_to_skip,
         unknown_values=tuple(reading.unknown_values),
         mode=choices.mode or "replace",
+        advice=reading.advice,
     )
 
 
@@ -189,6 +209,10 @@ def _warn_of_gaps(table: Table, pairing: Pairing, rows: Rows, reading: Reading) 
     for unit, headers in pairing.assumed_units.items():
         words = ("names", "was") if len(headers) == 1 else ("name", "were")
         reading.warn(f"{quoted(headers)} {words[0]} no unit, and {words[1]} read as {unit_in_words(unit)}.")
+    if reading.choices.sheet and not reading.sheets:
+        reading.warn(
+            f"There are no sheets or layers to choose from, so '{reading.choices.sheet}' was not used."
+        )
     if not table.has_header:
         reading.warn("There is no header row, so the columns are known by their position.")
     unread = [header for index, header in enumerate(table.headers) if pairing.is_free(index)]
@@ -212,6 +236,7 @@ def _check_choices(reading: Reading) -> None:
         raise InputError("Daily means cannot update a layer. Replace it, or append to it.")
     for flag, value, allowed in (
         ("--mode", choices.mode, ("replace", "append", "update")),
+        ("--summary-rows", choices.summary_rows, ("keep", "skip")),
         ("--decimal", choices.decimal, ("point", "comma")),
         ("--date-order", choices.date_order, ("day", "month")),
         ("--axes", choices.axes, ("as-given", "swapped")),
@@ -258,11 +283,12 @@ def _rows(
 ) -> tuple[Rows, list[str]]:
     """Return the sound rows, and a line for each other one. With a column missing, no row is sound."""
     layer, mode = reading.layer, reading.choices.mode
-    if missing or (layer.shape and not placed):
+    if missing or (not placed and (layer.shape or _asks_crs(reading))):
         # A row is not at fault for what the whole file lacks, such as a coordinate system.
-        known = tuple(column for column in layer.columns if column.name not in (*missing, *_POSITION))
+        unknown = (*missing, *_POSITION, *(name for name, values in columns.items() if not any(values)))
+        known = tuple(column for column in layer.columns if column.name not in unknown)
         layer = replace(layer, columns=known, row_faults=None)
-    has_shapes = placed and "geometry" not in missing
+    has_shapes = placed and layer.shape and "geometry" not in missing
     shapes = _fitted_shapes(table.records, reading) if has_shapes else [[{}]] * len(table.records)
     update = Update(reading) if mode == "update" and not missing else None
     taken = {layer.key_of(row) for row in reading.present} if mode == "append" and layer.key else set()
@@ -294,6 +320,10 @@ def _rows(
     return () if missing else sound, sorted(
         rejected + refused, key=lambda line: int(re.findall(r"\d+", line)[0])
     )
+
+
+def _asks_crs(reading: Reading) -> bool:
+    return any(question.choice == "crs" for question in reading.questions)
 
 
 def _fitted_shapes(records: list[Record], reading: Reading) -> list[list[dict[str, Any]]]:

@@ -49,6 +49,7 @@ def recognise(table: Table, reading: Reading) -> None:
     folded = [fold(header) for header in table.headers]
     if "uwwcode" in folded and "uwwname" in folded:
         _read_uwwtd(table, _UWWTD_PLANTS, "uwwstate", "treatment plants", reading)
+        _add_uwwtd_level(table, folded, reading)
         _as_existing_plants(table, folded.index("uwwcode"), reading)
     elif "aggcode" in folded and "aggname" in folded:
         _read_uwwtd(table, _UWWTD_AGGLOMERATIONS, "aggstate", "agglomerations", reading)
@@ -94,6 +95,21 @@ def _read_uwwtd(
                 reading.warn(
                     f"The EEA marks {name_rows(closed)} as inactive. They were imported with the rest."
                 )
+
+
+def _add_uwwtd_level(table: Table, folded: list[str], reading: Reading) -> None:
+    """Add each existing plant's level of treatment, from the EEA's flags for its stages."""
+    stages = ("uwwsecondarytreatment", "uwwnremoval", "uwwpremoval")
+    if reading.layer.name != "existing_plants" or not set(stages) <= set(folded):
+        return
+    table.meanings[len(table.headers)] = ("level",)
+    table.headers.append("level of treatment")
+    for record in table.records:
+        secondary, nitrogen, phosphorus = (
+            text_of(record.cells[folded.index(name)]).lower() in ("1", "1.0", "-1", "true") for name in stages
+        )
+        with_nitrogen = "nutrient removal" if phosphorus else "nitrifying"
+        record.cells.append(with_nitrogen if nitrogen else "secondary" if secondary else "")
 
 
 def _read_cwns(table: Table, folded: list[str], reading: Reading) -> None:

@@ -106,6 +106,10 @@ def _read_file(suffix: str, files: Mapping[str, bytes], reading: Reading) -> Tab
         from study.importing.swmm import read_swmm
 
         return read_swmm(decode(data, reading), reading)
+    if suffix == ".dxf" and reading.layer.shape != "any":
+        from study.importing.cad import read_drawing
+
+        return read_drawing(data, reading)
     from study.importing.gdal_formats import read_with_gdal
 
     return read_with_gdal(suffix, files, reading)

@@ -3,16 +3,15 @@
 import datetime
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from typing import Any, NamedTuple
 
 from study.core.names import words_of
-from study.importing.numerals import rough_number
+from study.importing.numerals import read_numeral, rough_number
 from study.importing.table import Record
 
-TOTALS = (
-    r"(grand |sub ?)?tota(l|ls|les|le|li|is|al|ux)|sum|suma|soma|somme|somma|summe|gesamt|insgesamt|"
-    r"average|avg|mean|promedio|media|mitjana|moyenne|mittel(wert)?|durchschnitt|gemiddelde"
-)
+_SUMS = r"(grand |sub ?)?tota(l|ls|les|le|li|is|al|ux)|sum|suma|soma|somme|somma|summe|gesamt|insgesamt"
+_MEANS = r"average|avg|mean|promedio|media|mitjana|moyenne|mittel(wert)?|durchschnitt|gemiddelde"
 _STATISTICS = (
     r"max|min|(max|min)im(um|a|o|al)|massimo|highest|lowest|median[ae]?|count|"
     r"(permit |consent |discharge )?limits?|"
@@ -21,47 +20,56 @@ _STATISTICS = (
 _SHORT_PERCENTILE = r"p\d\d"
 """Such as P95. It is also an everyday id, so it counts only among the dates of a log."""
 _PERIODS = r"(monthly|annual|yearly|weekly|daily|overall|month|year|period|general|geral|mensual|anual|\d{4})"
-_TOTAL, _STATISTIC = (
-    re.compile(rf"({_PERIODS} )?({words})( {_PERIODS})*") for words in (TOTALS, _STATISTICS)
+_TOTAL, _MEAN, _STATISTIC = (
+    re.compile(rf"({_PERIODS} )?({words})( {_PERIODS})*") for words in (_SUMS, _MEANS, _STATISTICS)
 )
-_AMONG_DATES = re.compile(rf"\b({TOTALS}|{_STATISTICS}|{_SHORT_PERCENTILE})\b")
-_MOST_CHECKED = 100
+_AMONG_DATES = re.compile(rf"\b({_SUMS}|{_MEANS}|{_STATISTICS}|{_SHORT_PERCENTILE})\b")
+_MOST_CHECKED = 200
+_NEAR_SUM = 0.1
+"""A total that is this share from the sum may have been rounded, or cover a row that has been deleted."""
 _DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}")
 
 
-def find_summaries(
-    body: list[Record], header_count: int, position_columns: Collection[int] = ()
-) -> tuple[list[Record], list[Record]]:
-    """Return the rows that sum up the rest, and those that are only named like one.
+class Summaries(NamedTuple):
+    proven: list[Record]
+    """Their figures are the sum or the mean that they are named for, or they stand among a log's dates."""
+    likely: list[Record]
+    """Their figures fit, but could do so by chance."""
+    only_named: list[Record]
+
+
+def find_summaries(body: list[Record], position_columns: Collection[int], is_log: bool) -> Summaries:
+    """Sort the rows that are named like a summary by the evidence that they are one.
 
     A site may be called Total or Max, and a design case Average, so a name alone is not enough.
     A row with a position is always a site: neighbours' coordinates are all close to their mean.
     """
     rows = [record for record in body if record.count_filled() > 1]
-    dated = sum(map(_is_dated, rows[:50])) * 3 > len(rows[:50])
-    labels = {id(record): _plain_label(record) for record in rows if not _is_dated(record)}
-    totals = {key for key, label in labels.items() if _TOTAL.fullmatch(label)}
-    named = totals | {
-        key
-        for key, label in labels.items()
-        if (_AMONG_DATES.search(label) if dated else _STATISTIC.fullmatch(label))
-    }
-    ordinary = [record for record in rows if id(record) not in named]
-    if not named or not ordinary:
-        return [], []
-    foot = {id(record) for record in rows if record.line > ordinary[-1].line}
-    summaries: list[Record] = []
-    doubtful: list[Record] = []
-    for record in (record for record in rows if id(record) in named):
-        if any(cell != "" for place, cell in enumerate(record.cells) if place in position_columns):
-            doubtful.append(record)
+    labels = {id(record): _plain_label(record) for record in rows if not (is_log and _is_dated(record))}
+    if is_log and len(labels) < len(rows):
+        named = [record for record in rows if _AMONG_DATES.search(labels.get(id(record), ""))]
+        if len(named) == len(labels) or 2 * len(labels) < len(rows):
+            return Summaries(named, [], [])
+    found, above, group_start = Summaries([], [], []), list[Record](), 0
+    for record in rows:
+        label = labels.get(id(record), "")
+        if not any(pattern.fullmatch(label) for pattern in (_TOTAL, _MEAN, _STATISTIC)):
+            above.append(record)
             continue
-        is_sparse_total = id(record) in totals and record.count_filled() < header_count
-        sums_up = id(record) in foot and bool(foot & totals)
-        if not (dated or sums_up) and len(named) <= _MOST_CHECKED:
-            sums_up = _follows_from(record, [each for each in ordinary if each.line < record.line])
-        (summaries if dated or is_sparse_total or sums_up else doubtful).append(record)
-    return summaries, doubtful
+        groups = [above, above[group_start:]] if sum(map(len, found)) < _MOST_CHECKED else []
+        if record.fills_any(position_columns):
+            groups = []
+        if any(_is_proven(record, label, group) for group in groups):
+            found.proven.append(record)
+            group_start = len(above)
+        elif any(_is_likely(record, label, group) for group in groups) or (
+            groups and found.proven and group_start == len(above)
+        ):
+            found.likely.append(record)
+        else:
+            found.only_named.append(record)
+            above.append(record)
+    return found
 
 
 def _plain_label(record: Record) -> str:
@@ -74,12 +82,47 @@ def _is_dated(record: Record) -> bool:
     return isinstance(cell, datetime.date) or bool(isinstance(cell, str) and _DATE.match(cell))
 
 
-def _follows_from(record: Record, others: list[Record]) -> bool:
-    """Whether each of a row's numbers is the sum, the mean or an extreme of two or more above it."""
-    agree = []
+def _figures(record: Record, others: list[Record]) -> Iterator[tuple[float, list[float]]]:
+    """Yield each of a row's numbers with those above it, once for each decimal mark that they could have."""
     for place, cell in enumerate(record.cells):
-        column = [rough_number(other.cells[place]) for other in others if place < len(other.cells)]
-        if (value := rough_number(cell)) is not None and (known := [n for n in column if n is not None]):
-            is_near = (math.isclose(value, sum(known) / count, rel_tol=0.005) for count in (1, len(known)))
-            agree.append(len(known) > 1 and (value in (min(known), max(known)) or any(is_near)))
-    return bool(agree) and all(agree)
+        for style in ("point", "comma") if isinstance(cell, str) else ("point",):
+            if value := _number(cell, style):
+                cells = (other.cells[place] for other in others if place < len(other.cells))
+                if len(known := [n for each in cells if (n := _number(each, style)) is not None]) > 1:
+                    yield value, known
+
+
+def _number(cell: Any, style: str) -> float | None:
+    if not isinstance(cell, str):
+        return rough_number(cell)
+    numeral = read_numeral(cell)
+    return getattr(numeral, style) if numeral else None
+
+
+def _is_proven(record: Record, label: str, others: list[Record]) -> bool:
+    """Whether a figure is the sum or the mean, to its last digit, and is no mere copy of one above it."""
+    is_total = bool(_TOTAL.fullmatch(label))
+    if not (is_total or _MEAN.fullmatch(label)):
+        return False
+    return any(
+        abs(value - sum(known) / (1 if is_total else len(known))) <= _rounding(value) and value not in known
+        for value, known in _figures(record, others)
+    )
+
+
+def _rounding(value: float) -> float:
+    decimals = next((places for places in range(9) if round(value, places) == value), 9)
+    return min(0.51 * 10.0**-decimals, 0.005 * abs(value)) + 1e-12 * abs(value)
+
+
+def _is_likely(record: Record, label: str, others: list[Record]) -> bool:
+    for value, known in _figures(record, others):
+        if _TOTAL.fullmatch(label):
+            fits = value > max(known) and math.isclose(value, sum(known), rel_tol=_NEAR_SUM)
+        elif _MEAN.fullmatch(label):
+            fits = len(set(known)) > 1 and math.isclose(value, sum(known) / len(known), rel_tol=0.005)
+        else:
+            fits = len(set(known)) > 1 and value == (min if label.startswith(("min", "low")) else max)(known)
+        if fits:
+            return True
+    return False

@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import Any
@@ -32,6 +32,9 @@ class Record:
 
     def count_filled(self) -> int:
         return len(self.cells) - self.cells.count("")
+
+    def fills_any(self, places: Collection[int]) -> bool:
+        return any(cell != "" for place, cell in enumerate(self.cells) if place in places)
 
     def label(self) -> str:
         return next((text_of(cell) for cell in self.cells if cell != ""), "")
@@ -73,6 +76,8 @@ class Reading:
     """Titles and footnotes, which may state units."""
     unsafe_to_skip: str = ""
     """Why the other rows would be wrong without the rejected ones."""
+    advice: str = ""
+    """How the rejected rows can be mended, other than in the file."""
     unknown_values: list[tuple[str, str]] = field(default_factory=list)
     """Each word that is none of a column's choices, after that column's name."""
 
@@ -89,7 +94,9 @@ class Reading:
         if all((asked.choice, asked.about) != (question.choice, question.about) for asked in self.questions):
             self.questions.append(question)
 
-    def choose_sheet(self, names: Sequence[str], noun: str, likely: Sequence[str] | None = None) -> str:
+    def choose_sheet(
+        self, names: Sequence[str], noun: str, likely: Sequence[str] | None = None, by_name: bool = True
+    ) -> str:
         """Pick the sheet or layer to read. `likely` are those that could hold the layer's rows."""
         if not names:
             raise InputError(f"{self.origin} has no {noun} to import.")
@@ -99,7 +106,7 @@ class Reading:
             if not found:
                 raise InputError(f"{self.origin} has no {noun} '{wanted}'. It has {quoted(names)}.")
             return wanted if wanted in found else found[0]
-        candidates = self.named_for_layer(names) or likely or names
+        candidates = (by_name and self.named_for_layer(names)) or likely or names
         if len(candidates) > 1:
             text = f"it has more than one {noun} that could be meant: {quoted(candidates)}."
             self.ask(Question("sheet", text, tuple((name, name) for name in names), "--sheet NAME"))
@@ -121,7 +128,10 @@ def tidy(cell: Any) -> Any:
         cell = cell.replace("\r\n", "\n").replace("\xa0", " ")
     cell = cell.strip()
     # Exports write ="007" to stop a spreadsheet from dropping the zeros.
-    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2 else cell
+    if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2:
+        return cell[2:-1]
+    # And an apostrophe before text that it would take for a formula.
+    return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell
 
 
 def text_of(cell: Any) -> str:

@@ -1,12 +1,14 @@
-"""Daily weather as NOAA and Meteostat export it. Their headers name no units."""
+"""Daily weather as NOAA, Meteostat and KNMI export it. Their headers name no units."""
 
 from study.core.errors import InputError
-from study.core.names import fold
+from study.core.names import fold, words_of
 from study.core.units import is_same_unit
 from study.importing.choices import Question
 from study.importing.headers import match_header
+from study.importing.mapping import Pairing
 from study.importing.numerals import rough_number
 from study.importing.table import Reading, Table, name_rows, quoted, text_of
+from study.importing.vocabulary import INCOMING, WATER, WEATHER
 
 # The units of temperature and wind in each of the three forms of NOAA's daily summaries.
 _SYSTEMS = {"standard": ("°F", "mph"), "metric": ("°C", "m/s"), "tenths": ("0.1 °C", "0.1 m/s")}
@@ -24,6 +26,13 @@ def recognise_weather(table: Table, reading: Reading) -> None:
         reading.notes.append("Recognised Meteostat's daily data, in °C and km/h.")
         meanings = {"tmin": f"{_TEMPERATURE} (°C)", "wspd": f"{_WIND} (km/h)", "wdir": _DIRECTION}
         meanings["time"] = "date"
+    elif {"stn", "yyyymmdd"} <= found.keys() and found.keys() & {"tn", "fg", "ddvec"}:
+        reading.notes.append("Recognised KNMI's daily data, in tenths of °C and of m/s.")
+        meanings = {"tn": f"{_TEMPERATURE} (0.1 °C)", "fg": f"{_WIND} (0.1 m/s)", "ddvec": _DIRECTION}
+        meanings["yyyymmdd"], found["station"] = "date", found["stn"]
+        for record in table.records if "ddvec" in found else ():
+            if rough_number(record.cells[found["ddvec"]]) == 0:  # North is 360, and 0 is calm or variable.
+                record.cells[found["ddvec"]] = ""
     elif {"station", "date", "min", "wdsp"} <= found.keys():
         reading.notes.append("Recognised NOAA's Global Summary of the Day, in °F and knots.")
         meanings = {"min": f"{_TEMPERATURE} (°F)", "wdsp": f"{_WIND} (knot)"}
@@ -47,6 +56,35 @@ def recognise_weather(table: Table, reading: Reading) -> None:
             reading.warn(f"Read the code for a missing value as blank in '{name.upper()}', {rows}.")
             for record in coded:
                 record.cells[found[name]] = ""
+
+
+def set_aside_air_temperature(table: Table, pairing: Pairing, reading: Reading) -> None:
+    """A plant's log often has the day's weather too, whose temperature is not that of the sewage."""
+    index = pairing.sources.get("temperature_c")
+    if (
+        index is None
+        or reading.layer.name not in INCOMING
+        or "temperature_c" in reading.choices.columns.values()
+    ):
+        return
+    header, words = table.headers[index], {word for each in table.headers for word in words_of(each)}
+    signs = sum(any(map(pattern.search, words)) for pattern in WEATHER)
+    if not signs or WATER.intersection(words_of(header)) or header == "temperature_c":
+        return
+    if signs == 1:
+        reading.warn(
+            f"Beside the weather, '{header}' may be the air's. If so, leave it out: --column \"{header}=\"."
+        )
+        return
+    del pairing.sources["temperature_c"]
+    pairing.ignored |= {at for at, each in enumerate(table.headers) if "temp" in fold(each)} - {
+        *pairing.sources.values()
+    }
+    pairing.ignored.add(index)
+    reading.warn(
+        f"Left out '{header}': among the weather, it is taken to be the air's. "
+        f'If it is the sewage\'s, give --column "{header}=temperature_c".'
+    )
 
 
 def _noaa_system(table: Table, found: dict[str, int], reading: Reading) -> str:

@@ -33,7 +33,13 @@ def test_a_summary_among_other_rows_is_known_by_its_values():
 def test_design_cases_and_a_site_called_max_are_kept():
     assert len(paste("Period;Flow\nAverage;1000\nMaximum;3000\n", LOG).accepted()) == 2
     assert column(paste("id;Flow\nA;1\nB;3\nMax;7\n"), "id") == ["A", "B", "Max"]
-    assert column(paste("id;Flow\nA;1\nB;3\nMax;3\n"), "id") == ["A", "B"]
+
+
+def test_a_row_whose_figures_fit_by_chance_is_asked_about():
+    text = "id;Flow\nA;1\nB;3\nMax;3\n"
+    assert [question.choice for question in paste(text).questions] == ["summary_rows"]
+    assert column(paste(text, summary_rows="skip"), "id") == ["A", "B"]
+    assert column(paste(text, summary_rows="keep"), "id") == ["A", "B", "Max"]
 
 
 @pytest.mark.parametrize(

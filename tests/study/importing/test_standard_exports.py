@@ -34,6 +34,9 @@ P1 Well J3 * ON
 [XSECTIONS]
 C1 {shape} 2 3 0 0 1
 Main FORCE_MAIN 0.5 120 0 0 1
+[CURVES]
+Lens SHAPE 0.2 0.5 0.5 1.5
+Lens 0.9 0.4
 [REPORT]
 INPUT YES
 [COORDINATES]
@@ -123,13 +126,27 @@ def test_a_swmm_model_as_existing_works_and_their_ends(tmp_path, flow, metre):
         "BASKETHANDLE",
         "SEMICIRCULAR",
         "RECT_CLOSED",
+        "HORIZ_ELLIPSE",
+        "VERT_ELLIPSE 3 2 0 0 1 ;",
+        "ARCH",
+        "MODBASKETHANDLE",
+        "MODBASKETHANDLE 2 3 4 0 1 ;",
+        "RECT_ROUND 2 3 2 0 1 ;",
+        "RECT_TRIANGULAR 2 3 0.5 0 1 ;",
+        "FILLED_CIRCULAR 2 0.7 0 0 1 ;",
+        "CUSTOM 2 Lens 0 0 1 ;",
     ],
 )
 def test_other_sections_have_the_area_that_swmm_gives_them(tmp_path, shape):
     solver = pytest.importorskip("swmm.toolkit.solver")
     (path := tmp_path / "town.inp").write_text(MODEL.format(flow="CMS", shape=shape))
     solver.swmm_run(str(path), str(tmp_path / "town.rpt"), str(tmp_path / "town.out"))
-    area = float(re.search(rf"C1 +{shape} +\S+ +(\S+)", (tmp_path / "town.rpt").read_text())[1])
+    area = float(
+        re.search(
+            r"C1 +[A-Za-z_]{3,} +\S+ +(\S+)",
+            (tmp_path / "town.rpt").read_text().partition("Cross Section")[2],
+        )[1]
+    )
     result = load(path, WORKS)
     assert math.pi / 4 * (column(result, "diameter_mm")[0] / 1000) ** 2 == pytest.approx(area, abs=0.006)
     assert "'C1' are not single round pipes" in cautions(result)

@@ -45,7 +45,7 @@ def ods_row(*texts, repeats=1):
 
 
 def test_a_sheet_with_a_margin_title_and_total(tmp_path):
-    rows = [["Survey"], [], *ROWS, ["B", -1000], ["Total", 5]]
+    rows = [["Survey"], [], *ROWS, ["B", -1000], ["Total", 26_601.234]]
     result = load(workbook(tmp_path / "a.xlsx", (2, 1), One=rows), skip_rejected=True)
     assert (column(result, "id"), column(result, "volume_m3_d")) == (["007", "12"], [27.6, 0.001234])
     assert result.rejected == ("row 8 (B): volume_m3_d must be at least 0, not -1",)

@@ -12,7 +12,7 @@ from gis.arrays import Floats
 from gis.basemap import Place
 from gis.projection import LocalProjection
 from gis.terrain.grid import Terrain
-from gis.terrain.passes import climbs_m
+from gis.terrain.valleys import valley_distances_m
 from study.core.arrays import column, positions
 from study.core.schema import Row, Rows
 from study.core.sites import SAME_SITE_M, free_ids, metres_between
@@ -22,7 +22,7 @@ from study.starting.basis import basis, position
 _FURTHEST_TOWN_M = 15_000
 _REACH_M, _REACH_POWER = 500.0, 0.4
 """A town of P people is worth connecting over 500 P^0.4 m: 3 km for 100, and 8 km for 1,000."""
-_METRES_PER_M_OF_CLIMB, _RASTER_ERROR_M = 100.0, 10.0
+_LONGEST_TRUNK_M, _METRES_PER_M_OF_CLIMB = 25_000, 50.0
 _LISTED_POSITION_ERROR_M, _LISTED_NEAR_A_TOWN_M = 1_000, 2_000
 
 
@@ -46,7 +46,7 @@ def find_register(mapped: Sequence[Place], listed: Rows, towns: Rows, terrain: T
     homes = plane.forward(positions(towns))
     if terrain:
         plants = [row for row in plants if not np.isnan(terrain.at(positions([row]))[0])]
-        serving = _by_terrain(plants, towns, plane, terrain)
+        serving = _by_terrain(plants, towns, terrain)
     else:
         serving = _nearest(cdist(homes, plane.forward(positions(plants))), _FURTHEST_TOWN_M)
         _assume_plants(plants, serving, towns, homes)
@@ -100,16 +100,15 @@ def _with_listed(mapped: list[dict[str, Any]], listed: Rows, towns: Rows) -> lis
     ]
 
 
-def _by_terrain(plants: Rows, towns: Rows, plane: LocalProjection, terrain: Terrain) -> list[int]:
-    """Return each town's plant, or -1: the nearest within its reach, counting a climb as distance."""
-    homes = positions(towns)
-    metres = cdist(plane.forward(homes), plane.forward(positions(plants)))
+def _by_terrain(plants: Rows, towns: Rows, terrain: Terrain) -> list[int]:
+    """Return each town's plant, or -1: the nearest along the valleys, within the town's reach."""
+    reach_m = np.minimum(_REACH_M * column(towns, "population") ** _REACH_POWER, _LONGEST_TRUNK_M)
+    metres = np.empty((len(towns), len(plants)))
     for at, place in enumerate(positions(plants)):
-        climb_m = np.minimum(climbs_m(terrain, homes, place, _FURTHEST_TOWN_M), 1e6)
-        metres[:, at] += _METRES_PER_M_OF_CLIMB * np.maximum(climb_m - _RASTER_ERROR_M, 0.0)
-    return _nearest(
-        metres, np.minimum(_REACH_M * column(towns, "population") ** _REACH_POWER, _FURTHEST_TOWN_M)
-    )
+        metres[:, at] = valley_distances_m(
+            terrain, positions(towns), place, reach_m.max(), _METRES_PER_M_OF_CLIMB
+        )
+    return _nearest(metres, reach_m)
 
 
 def _nearest(metres: Floats, reach_m: Floats | float) -> list[int]:

@@ -14,7 +14,7 @@ from gis.osm import themes
 from gis.osm.elements import Elements
 from gis.osm.geometry import Feature, find_features, geometries_of
 from gis.osm.roads import runs_of
-from gis.osm.scenery import place_of
+from gis.osm.settlements import Settlements, find_settlements, place_of
 from gis.projection import step_lengths_m
 from gis.units import METRES_PER_DEGREE
 
@@ -30,6 +30,7 @@ class Inventory:
     """(n, 3) the longitude, latitude and floor area in m² of each home that has an outline."""
     streets: Floats
     """(n, 3) the longitude, latitude and length in m of each piece of residential street."""
+    settlements: Settlements
     countries: list[Place]
     works: list[Feature]
     farmland: list[Feature]
@@ -39,13 +40,15 @@ def take_inventory(elements: Elements, clip: Bounds | None, pulse: Callable[[], 
     def find(test: Callable[[Tags], object]) -> list[Feature]:
         return find_features(elements, test, clip, pulse)
 
-    works, floors = find(themes.is_works), _floors(elements, clip)
+    blocks = find(lambda tags: tags.get("type") == "multipolygon" and themes.is_home(tags))
+    works, floors = find(themes.is_works), np.vstack([_floors(elements, clip), *map(_floor_of_block, blocks)])
     # Most sheds of an industrial estate are plain buildings too.
     estates = shapely.STRtree(geometries_of([each for each in works if "landuse" in each.tags]))
     at_work = estates.query(shapely.points(floors[:, :2]), "intersects")[0]
     return Inventory(
         floors=np.delete(floors, at_work, axis=0),
         streets=_streets(elements, clip),
+        settlements=find_settlements(elements, clip, pulse),
         countries=[place_of(each, "country") for each in find(lambda tags: tags.get("place") == "country")],
         works=works,
         farmland=find(lambda tags: tags.get("landuse") in ("farmland", "farm")),
@@ -60,7 +63,10 @@ def area_m2(shape: shapely.Geometry) -> float:
 def _floors(elements: Elements, clip: Bounds | None) -> Floats:
     """By the shoelace formula over all outlines at once, as a region may have a million."""
     ways = np.flatnonzero(
-        elements.where(themes.is_home)[elements.way_tags] & (np.diff(elements.way_starts) > 3)
+        elements.where(lambda tags: themes.is_home(tags) and tags.get("type") != "multipolygon")[
+            elements.way_tags
+        ]
+        & (np.diff(elements.way_starts) > 3)
     )
     nodes, starts = elements.nodes_of(ways)
     way, corners = owners(starts), elements.node_points[nodes[starts[:-1]]]
@@ -73,6 +79,12 @@ def _floors(elements: Elements, clip: Bounds | None) -> Floats:
     is_whole = (np.bincount(way, nodes < 0, len(ways)) == 0) & (nodes[starts[:-1]] == nodes[starts[1:] - 1])
     counts = is_whole & (ground_m2 >= _HOME_M2[0]) & (inside(corners, clip) if clip else True)
     return np.asarray(np.column_stack([lonlat, np.minimum(ground_m2, _HOME_M2[1]) * storeys])[counts])
+
+
+def _floor_of_block(block: Feature) -> Floats:
+    """Return the row of `Inventory.floors` for a home that is a relation, as one with a courtyard is."""
+    point = block.geometry.point_on_surface()
+    return np.array([point.x, point.y, min(area_m2(block.geometry), _HOME_M2[1]) * _storeys(block.tags)])
 
 
 def _storeys(tags: Tags) -> int:

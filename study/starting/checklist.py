@@ -61,8 +61,8 @@ def _plants(register: Register, towns: Towns) -> Iterator[str]:
         verdict = (
             "They agree within a third."
             if all(abs(ratio - 1) <= 1 / 3 for ratio in ratios)
-            else "Sewers are planned for the towns' figures. Where the two differ, correct the populations "
-            "or drains_to, or add industry and towns beyond the map."
+            else "Where they differ, correct the populations or drains_to. Load that a plant's towns do not "
+            "explain is taken to arise at the plant."
         )
         yield f"Loads: {join_words(pairs, most=6)}. {verdict}"
 

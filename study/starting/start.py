@@ -74,13 +74,13 @@ def start_study(
         raise InputError(f"There is no file {join_words(absent, 'or')}.")
     with gis_errors_explained():
         roads, basemap, inventory = read_with_inventory(extract, clip, control.checkpoint)
-    towns = find_towns(basemap.places, roads, inventory, population, is_clipped=clip is not None)
+    towns = find_towns(roads, inventory, population, is_clipped=clip is not None)
     if not towns.rows:
         raise InputError(
             f"{extract.name} has no settlements{' in that area' if clip else ''}: no named city, town or "
             "village with people, homes or streets. Use an extract with all themes, and not roads alone."
         )
-    assets, warnings = assets_of(roads, basemap, extract, control), list(roads.warnings)
+    assets, warnings = assets_of(roads, basemap, extract, control), [*roads.warnings, *towns.warnings]
     if terrain:
         assets[TERRAIN] = _terrain_under(towns.rows, terrain, control, warnings)
     with TemporaryDirectory() as folder:

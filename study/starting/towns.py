@@ -1,7 +1,7 @@
 """Towns and their people: as tagged, or else from homes and streets, and scaled to a known total."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from gis.basemap import Place
 from gis.extract import Extract
 from gis.osm.inventory import Inventory
 from gis.projection import LocalProjection
-from study.core.schema import Row, Rows
+from study.core.schema import Row, Rows, join_words
 from study.starting.basis import basis, position
 
 # All assumed.
@@ -37,17 +37,22 @@ class Towns(NamedTuple):
     """The people of all towns, before any scaling."""
     scaled_to: str
     """Whose total they were scaled to; empty if none's."""
+    warnings: list[str]
 
 
-def find_towns(
-    places: Sequence[Place], extract: Extract, inventory: Inventory, total: float | None, is_clipped: bool
-) -> Towns:
+def find_towns(extract: Extract, inventory: Inventory, total: float | None, is_clipped: bool) -> Towns:
     plane = LocalProjection.around(np.reshape(extract.bounds, (2, 2)))
-    places = _settlements(places, extract, plane)
+    places = _settlements(inventory.settlements.places, extract, plane)
+    unread = {place: text for place, text in inventory.settlements.unread.items() if place in places}
     # The second count gives the homes of places that are too small to their neighbours.
     people = _count(places, inventory, plane)[0]
-    places = [place for place, count in zip(places, people, strict=True) if count >= _FEWEST_PEOPLE]
+    places = [
+        place
+        for place, count in zip(places, people, strict=True)
+        if count >= _FEWEST_PEOPLE or place in unread
+    ]
     people, by_homes = _count(places, inventory, plane)
+    people = np.maximum(people, _FEWEST_PEOPLE)
     is_tagged = np.array([place.population > 0 for place in places], dtype=bool)
     unscaled, scaled_to = float(people.sum()), "the total that you gave" if total else ""
     if not total and not is_clipped and (country := _country(inventory.countries, unscaled)):
@@ -68,7 +73,14 @@ def find_towns(
         )
         key = place.name if uses[place.name] == 1 else f"{place.name} #{uses[place.name]}"
         rows.append({"id": key, "population": round(people[at]), **position(place.lon, place.lat), **marks})
-    return Towns(rows, int(is_tagged.sum()), unscaled, scaled_to)
+    return Towns(rows, int(is_tagged.sum()), unscaled, scaled_to, _describe_unread(unread))
+
+
+def _describe_unread(unread: Mapping[Place, str]) -> list[str]:
+    tags = join_words((f"{place.name} ('{text}')" for place, text in unread.items()), most=8)
+    return [
+        f"The population tag of {tags} cannot be read, so it was estimated. Enter the right figure."
+    ] * bool(unread)
 
 
 def _centres(places: Sequence[Place], plane: LocalProjection) -> Floats:

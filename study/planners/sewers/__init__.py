@@ -3,6 +3,7 @@
 from study.core.planner import Example, Exporter, Planner, Solver, Tool, lazy
 from study.core.what_if import WhatIf
 from study.planners.register.layers import REGISTER
+from study.planners.register.programme import PROGRAMME_LAYERS, ProgrammeSettings
 from study.planners.sewers import layers, results
 from study.planners.sewers.needs import missing
 from study.planners.sewers.parameters import FrontParameters, LowFlowParameters, ProposeParameters
@@ -48,6 +49,7 @@ PLANNER = Planner(
     layers=(layers.TOWNS, layers.PLANT_SITES, layers.SEWER_LINKS),
     optional_layers=(
         *REGISTER,
+        *PROGRAMME_LAYERS,
         layers.NODES,
         layers.NO_GO,
         layers.EXISTING_WORKS,
@@ -55,7 +57,7 @@ PLANNER = Planner(
         layers.REACHES,
         layers.TRIBUTARIES,
     ),
-    settings=SETTINGS,
+    settings=(*SETTINGS, *ProgrammeSettings.fields()),
     solvers=(Solver("annealing", "Simulated annealing", ("Annealing",)),),
     results=results.PLAN_RESULTS,
     uncertainty=UNCERTAINTY,

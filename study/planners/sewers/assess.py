@@ -1,6 +1,7 @@
 """A sewer plan under other inputs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,8 +15,10 @@ from study.core.schema import Rows
 from study.core.views import shape_of
 from study.planners.register.layers import ON_SITE
 from study.planners.sewers.problem import Case, build_case
+from study.planners.sewers.settings import SewerSettings
 from study.planners.sewers.solve import goal_of
 from study.planners.sewers.stations import along, rivers_of
+from study.planners.sewers.treatment import treatment_of
 
 _MOST_RIVERS = 3
 
@@ -24,6 +27,7 @@ def assess(job: Job, plan: Run) -> Assessment:
     """The same layout and levels of treatment, with the pipes and plants sized again for the sample."""
     on_site = {row["id"] for row in plan.tables["built_plants"] if row["type"] == ON_SITE}
     case, goal = build_case(job, weighs_oxygen=True, on_site=on_site), goal_of(job.inputs)
+    case = _with_planned_levels(case, plan, SewerSettings(job.inputs.settings))
     found = evaluate(case.problem, _layout(case, plan))
     broken = [_in_words(case, breach) for breach in found.breaches]
     broken += ["The DO standard"] * bool(found.min_do_mg_l < goal.standard_mg_l)
@@ -48,6 +52,17 @@ def choices(plan: Outcome) -> Iterator[Choice]:
         yield Choice(
             "plant", f"{row['id']}, {row['level']}" if row.get("level") else row["id"], shape_of(row)
         )
+
+
+def _with_planned_levels(case: Case, plan: Run, settings: SewerSettings) -> Case:
+    """Offer each plant the level that the plan gave it, which an obligation may have raised."""
+    levels, sites = {row["id"]: row["level"] for row in plan.tables["built_plants"]}, []
+    for row, site in zip(case.sites, case.problem.sites, strict=True):
+        offered = [each.name for each in site.treatments if not each.plant_type]
+        level = levels.get(row["id"])
+        added = (treatment_of(level, settings),) if level and offered and level not in offered else ()
+        sites.append(replace(site, treatments=(*site.treatments, *added)))
+    return replace(case, problem=replace(case.problem, sites=sites))
 
 
 def _layout(case: Case, plan: Run) -> Plan:

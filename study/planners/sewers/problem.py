@@ -75,8 +75,9 @@ def build_case(job: Job, weighs_oxygen: bool = False, on_site: Container[str] = 
     existing, drainage = plants_by_site(inputs), drainage_of(inputs)
     job.warn(*describe_estimate(drainage))
     for node, site in enumerate(sites, len(points) - len(sites)):
-        if (plant := existing.get(site["id"])) and not drainage.of_towns_pe[plant["id"]]:
-            people[node] = math.ceil(plant["load_pe"] or 0)  # It serves somebody who is not among the towns.
+        if plant := existing.get(site["id"]):
+            # The rest of its load comes from industry, or from somebody who is not among the towns.
+            people[node] = max(0, math.ceil((plant["load_pe"] or 0) - drainage.of_towns_pe[plant["id"]]))
     limits = RiverLimits(
         ammonia_mg_l=settings.ammonia_max_mg_l or math.inf,
         phosphorus_mg_l=settings.phosphorus_max_mg_l or math.inf,

@@ -16,8 +16,10 @@ def _law(label: str, unit: str, factor: float, power: float) -> tuple[Setting[fl
 
 
 class SmallPlaceSettings(Settings, group="Small places"):
+    """All are assumed. Building includes design fees and contingency."""
+
     wetland_max_pe = _largest("Largest wetland", "A constructed wetland, with vertical flow.", 1000.0)
-    wetland_build, wetland_build_power = _law("Wetland: building", "¤", 5_500.0, 0.72)
+    wetland_build, wetland_build_power = _law("Wetland: building", "¤", 7_500.0, 0.72)
     wetland_run, wetland_run_power = _law("Wetland: running", "¤/year", 400.0, 0.65)
     wetland_do_mg_l = concentration("DO", 4.0, of="Wetland")
     wetland_bod_mg_l = concentration("BOD₅", 15.0, of="Wetland")
@@ -25,7 +27,7 @@ class SmallPlaceSettings(Settings, group="Small places"):
     wetland_nitrate_mg_l = concentration("Nitrate", 35.0, of="Wetland")
     wetland_phosphorus_mg_l = concentration("Phosphorus", 7.0, of="Wetland")
     package_max_pe = _largest("Largest package plant", "A factory-built plant in buried tanks.", 500.0)
-    package_build, package_build_power = _law("Package plant: building", "¤", 4_500.0, 0.75)
+    package_build, package_build_power = _law("Package plant: building", "¤", 6_200.0, 0.75)
     package_run, package_run_power = _law("Package plant: running", "¤/year", 450.0, 0.72)
     package_do_mg_l = concentration("DO", 2.0, of="Package plant")
     package_bod_mg_l = concentration("BOD₅", 20.0, of="Package plant")
@@ -35,7 +37,7 @@ class SmallPlaceSettings(Settings, group="Small places"):
     on_site_max_pe = _largest(
         "Largest hamlet to treat on site", "House by house, discharging to the ground.", 150.0
     )
-    on_site_build = number("On site: building", "¤", "For each PE.", 2_500.0, maximum=1e9)
+    on_site_build = number("On site: building", "¤", "For each PE.", 3_000.0, maximum=1e9)
     on_site_run = number("On site: running", "¤/year", "For each PE, with emptying.", 150.0, maximum=1e9)
     ground_outfall = number(
         "Infiltration bed", "¤", "For each plant that discharges to the ground.", 60_000.0

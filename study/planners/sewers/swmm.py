@@ -10,7 +10,6 @@ import numpy as np
 
 from study.core.runs import Run
 from study.core.schema import Row, Rows
-from study.planners.register.layers import ON_SITE
 from study.planners.sewers.details import PlanDetails, Section
 from study.planners.sewers.reading import flow_rules
 from study.planners.sewers.sections import Pipe, bends_between, gravity_pipes, main_pipes, places_along
@@ -36,10 +35,10 @@ _RAMP_HOURS = 6
 
 
 def write(run: Run, path: Path) -> None:
-    model = _Model(run)
+    model, arriving = _Model(run), {row["to"] for row in run.tables["sewers"]}
     for sewer, section in zip(run.tables["sewers"], PlanDetails.of(run).sections, strict=True):
         model.add_sewer(sewer, section)
-    for plant in (row for row in run.tables["built_plants"] if row["type"] != ON_SITE):
+    for plant in (row for row in run.tables["built_plants"] if row["id"] in arriving):
         model.add_plant(plant)
     model.add_flows(run)
     path.write_text(model.text(), encoding="ascii")
@@ -133,6 +132,9 @@ class _Model:
         for sewer in run.tables["sewers"]:
             surplus[sewer["to"]] += self._peak_l_s(sewer["population"])
             surplus[sewer["from"]] -= self._peak_l_s(sewer["population"])
+        for key, l_s in surplus.items():
+            if l_s < -1e-6:  # A plant that closes hands on the load that arises at it.
+                self._file.add("INFLOWS", self._nodes[key].name, "FLOW", '""', "FLOW", 1, 1, -l_s)
         plants = {plant["id"] for plant in run.tables["built_plants"]}
         taken = {key: l_s for key, l_s in surplus.items() if l_s > 1e-6 and key not in plants}
         if taken:

@@ -1,6 +1,8 @@
 import pytest
 import shapely
 
+from study.planners.sewers.cost_laws import TRENCH_LAW
+
 QUICK = {"sewers.chains": 4, "sewers.effort": 0.3, "sewers.bound_seconds": 0}
 
 
@@ -14,6 +16,8 @@ def brook(study):
     study.set(
         QUICK
         | {"sewers.headwater_m3_s": 0.2, "sewers.effluent_ammonia_mg_l": 10, "sewers.level": "secondary"}
+        # Dear sewers, so that each town keeps a plant of its own.
+        | {f"sewers.trench_{term}": 2.5 * value for term, value in TRENCH_LAW.items()}
     )
     study.replace(
         "towns",

@@ -36,7 +36,7 @@ def test_a_remote_hamlet_treats_on_site_and_needs_a_permit(brook, tmp_path):
     run = brook.solve("sewers")
     plant = plant_of(run, "C")
     assert (plant["id"], plant["type"], plant["river"]) == ("C", "on-site", "ground")
-    assert (plant["build_cost"], plant["running_per_year"]) == pytest.approx((60 * 2500, 60 * 150))
+    assert (plant["build_cost"], plant["running_per_year"]) == pytest.approx((60 * 3000, 60 * 150))
     assert any("at C. This needs a permit" in each for each in run.warnings)
     assert {each.label: each.text for each in view_of(run).figures}["Plants"] == "2"
     for suffix in ("inp", "dxf"):
@@ -67,7 +67,7 @@ def test_a_village_gets_the_cheapest_small_plant_that_its_site_allows(brook, cel
     run = brook.solve("sewers")
     assert (plant_of(run, "C")["id"], plant_of(run, "C")["type"]) == ("H", kind)
     if kind == "wetland":
-        assert plant_of(run, "C")["build_cost"] == pytest.approx(5500 * 300**0.72 + 10 * 500)
+        assert plant_of(run, "C")["build_cost"] == pytest.approx(7500 * 300**0.72 + 10 * 500)
         usual = brook.use_tool("low-flow", {"flows": "100", "warmer": "0"}).summary["worst"]
         assert usual["min_do_mg_l"] == pytest.approx(run.summary["min_do_mg_l"])
 

@@ -70,9 +70,9 @@ def _keeps_every_row(headers: list[str], reading: Reading) -> bool:
 def _is_blank_or_rule(record: Record, is_ours: bool) -> bool:
     if not all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in record.cells):
         return False
-    return record.count_filled() != 1 or (
-        len(record.label()) > 2 and not is_ours
-    )  # A lone dash may be an id.
+    if is_ours:
+        return record.count_filled() in (0, len(record.cells))
+    return record.count_filled() != 1 or len(record.label()) > 2  # A lone dash may be an id.
 
 
 def _extent(cells: list[Any]) -> int:

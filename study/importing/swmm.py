@@ -4,11 +4,11 @@ import math
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from typing import Any
 
 import shapely
 
 from study.core.errors import InputError
+from study.core.state import TERRAIN
 from study.importing.swmm_sections import ROUND, equivalent_diameter
 from study.importing.table import Reading, Record, Table, quoted
 
@@ -58,9 +58,8 @@ def read_swmm(text: str, reading: Reading) -> Table:
     if not reading.layer.has_position:
         return _pipes(sections, unit, options.get("LINK_OFFSETS") == "ELEVATION", reading)
     usual = "outfalls" if "plant" in reading.layer.name else "junctions"
-    return _nodes(
-        sections, reading.choose_sheet(("junctions", "outfalls", "all nodes"), "part", [usual]), unit
-    )
+    part = reading.choose_sheet(("junctions", "outfalls", "all nodes"), "part", [usual])
+    return _nodes(sections, part, unit, reading)
 
 
 def _sections(text: str) -> Sections:
@@ -240,21 +239,37 @@ def _position(record: Record | None) -> tuple[float, float] | None:
     return None if x is None or y is None else (x, y)
 
 
-def _nodes(sections: Sections, part: str, unit: str) -> Table:
-    kinds = ("JUNCTIONS", "STORAGE", "DIVIDERS") * (part != "outfalls") + ("OUTFALLS",) * (
-        part != "junctions"
-    )
-    positions = _by_name(sections["COORDINATES"])
+def _nodes(sections: Sections, part: str, unit: str, reading: Reading) -> Table:
+    kinds = _NODE_KINDS[:-1] * (part != "outfalls") + _NODE_KINDS[-1:] * (part != "junctions")
+    positions, grounds = _by_name(sections["COORDINATES"]), _ground_levels(sections)
     within_mains = {_cell(pump, 2) for pump, _ in _force_mains(sections)[0]}
+    nodes = [node for kind in kinds for node in sections[kind] if _cell(node, 0) not in within_mains]
+    if TERRAIN not in reading.state.assets:
+        links = (link.cells[1:3] for kind in _LINK_KINDS for link in sections[kind] if len(link.cells) > 2)
+        beside = {
+            one: grounds[other] for ends in links for one, other in (ends, ends[::-1]) if other in grounds
+        }
+        if lacking := [name for node in nodes if (name := _cell(node, 0)) in beside and name not in grounds]:
+            reading.warn(
+                f"{quoted(lacking)} have no depth. With no terrain, each got the next node's ground level."
+            )
+        grounds = beside | grounds
     rows = []
-    for kind in kinds:
-        for node in (each for each in sections[kind] if _cell(each, 0) not in within_mains):
-            invert = _number(node, 1)
-            depth = _number(node, 2) if kind in ("JUNCTIONS", "STORAGE") else None
-            # A depth of 0 means "to the crown of the highest pipe", which says nothing of the ground.
-            ground: Any = round(invert + depth, 6) if invert is not None and depth else ""
-            position = _position(positions.get(_cell(node, 0).upper()))
-            point = position and shapely.Point(position)
-            rows.append(Record(node.line, [_cell(node, 0), ground, _cell(node, 1)], point))
-    headers = ["id", f"elevation ({unit})", f"invert ({unit})"]
-    return Table(headers, rows, has_shapes=True, writes_points=True)
+    for node in nodes:
+        name = _cell(node, 0)
+        position = _position(positions.get(name.upper()))
+        rows.append(
+            Record(
+                node.line, [name, grounds.get(name, ""), _cell(node, 1)], position and shapely.Point(position)
+            )
+        )
+    return Table(["id", f"elevation ({unit})", f"invert ({unit})"], rows, has_shapes=True, writes_points=True)
+
+
+def _ground_levels(sections: Sections) -> dict[str, float]:
+    """A depth of 0 means "to the crown of the highest pipe", which says nothing of the ground."""
+    return {
+        _cell(node, 0): round(invert + depth, 6)
+        for node in (*sections["JUNCTIONS"], *sections["STORAGE"])
+        if (invert := _number(node, 1)) is not None and (depth := _number(node, 2))
+    }

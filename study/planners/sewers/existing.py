@@ -1,17 +1,20 @@
 """The register, as the sewer planner's own layers: plant sites, nodes, links and existing works."""
 
+from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
 from study.core.inputs import Inputs
 from study.core.schema import Layer, Row, Rows
 from study.core.sites import is_same_site, metres_between
 from study.planners.register.drainage import drainage_of
-from study.planners.register.layers import EXISTING_PLANTS
-from study.planners.register.pipes import End, pipework_of
+from study.planners.register.layers import EXISTING_PLANTS, RISING_MAIN
+from study.planners.register.pipes import End, pipework_of, side_by_side
 from study.planners.register.plants import SAME_ID_REACH_M
 from study.planners.sewers.layers import EXISTING_WORKS, NODES, PLANT_SITES, SEWER_LINKS, TOWNS
 
-_NEAREST_LINKED = 4
+_NEAREST_LINKED, _NEAREST_MANHOLES = 4, 2
+_MANHOLE_REACH_M = 3_000
+"""Assumed: a town is offered a straight link to an existing sewer that is so near."""
 
 
 class Pipe(NamedTuple):
@@ -57,14 +60,29 @@ def nodes_with_register(inputs: Inputs, rows: Rows) -> Rows:
 
 
 def links_with_register(inputs: Inputs, rows: Rows) -> Rows:
-    """Add straight links from each plant and loose pipe end that no candidate link reaches."""
-    ends = [end for pipe in pipes_of(inputs) if pipe.row for end in pipe[:2]]
-    loose = [row["id"] for row in pipework_of(inputs).junctions if ends.count(row["id"]) == 1]
+    """Add straight links from each plant and each sewer's open end that no candidate link reaches.
+
+    Towns also get links to the nearest manholes, so that a plan can join a sewer along its way.
+    """
+    ends = Counter(end for pipe in pipes_of(inputs) if pipe.row for end in pipe[:2])
+    starts = {pipe.start for pipe in pipes_of(inputs)}
+    loose = [
+        row["id"] for row in pipework_of(inputs).junctions if row["id"] in ends and row["id"] not in starts
+    ]
     linked = {row[end] for row in rows for end in ("from", "to")}
-    if not (unlinked := [key for key in (*site_ids(inputs).values(), *loose) if key not in linked]):
+    unlinked = [key for key in (*site_ids(inputs).values(), *loose) if key not in linked]
+    if not (unlinked or ends):
         return rows
     points = {row["id"]: row for layer in (TOWNS, NODES, PLANT_SITES) for row in inputs.rows(layer)}
     plants, added = set(site_ids(inputs).values()), dict[frozenset[str], Row]()
+    manholes = [row for row in inputs.rows(NODES) if row["id"] in ends]
+    offered = {frozenset((row["from"], row["to"])) for row in rows}
+    for town in (row for row in inputs.rows(TOWNS) if row["id"] not in ends):
+        for metres, key in sorted((metres_between(town, row), row["id"]) for row in manholes)[
+            :_NEAREST_MANHOLES
+        ]:
+            if metres <= _MANHOLE_REACH_M and (pair := frozenset((town["id"], key))) not in offered:
+                added[pair] = _blank(SEWER_LINKS, **{"from": town["id"], "to": key})
     targets = linked | plants | {row["id"] for row in inputs.rows(TOWNS)}
     for key in (key for key in unlinked if key in points):
         others = sorted(
@@ -79,7 +97,7 @@ def links_with_register(inputs: Inputs, rows: Rows) -> Rows:
 
 def works_with_register(inputs: Inputs, rows: Rows) -> Rows:
     """Add the register's plants and pipes. Each takes the place of a row for the same works."""
-    plants, drainage = plants_by_site(inputs), drainage_of(inputs)
+    plants, drainage, rows = plants_by_site(inputs), drainage_of(inputs), _as_planned(rows)
     added = [
         _blank(EXISTING_WORKS, id=row["id"], kind="plant", locked=row["locked"], **{"from": site})
         | {"capacity_pe": drainage.capacity_pe(row)}
@@ -101,6 +119,20 @@ def works_with_register(inputs: Inputs, rows: Rows) -> Rows:
     )
 
 
+def _as_planned(works: Rows) -> Rows:
+    """Take twin pipes as one, and let a rising main with no diameter be sized, as the register's are."""
+    twins = defaultdict(list)
+    for row in works:
+        is_pipe = row["kind"] != "plant" and row["to"] and row["diameter_mm"]
+        twins[(row["kind"], row["from"], row["to"]) if is_pipe else row["id"]].append(row)
+    return [
+        {**row, "in_register": True}
+        if row["kind"] == RISING_MAIN and row["to"] and not row["diameter_mm"]
+        else row
+        for row in map(side_by_side, twins.values())
+    ]
+
+
 def pipes_of(inputs: Inputs) -> list[Pipe]:
     """Return the register's sewers, and a connection for each town that they do not take to its plant."""
     return inputs.once(_pipes)
@@ -112,13 +144,15 @@ def _pipes(inputs: Inputs) -> list[Pipe]:
     def point(end: End) -> str:
         return sites[end.id] if end.is_plant else end.id
 
-    # Of pipes that lie side by side, the widest stands for all.
-    drawn = sorted(pipework_of(inputs).pipes, key=lambda pipe: pipe.row["diameter_mm"] or 0)
-    pipes = {
-        frozenset(ends): Pipe(*ends, pipe.row)
-        for pipe in drawn
-        if len(set(ends := (point(pipe.start), point(pipe.end)))) == 2
-    }
+    between_points = defaultdict(list)
+    for pipe in pipework_of(inputs).pipes:
+        if len(set(ends := (point(pipe.start), point(pipe.end)))) == 2:
+            between_points[frozenset(ends)].append(Pipe(*ends, pipe.row))
+    pipes = {}
+    for pair, found in between_points.items():
+        # The planner has one link between two points, so the widest pipe sets the direction.
+        start, end, _ = max(found, key=lambda pipe: pipe.row["diameter_mm"] or 0)
+        pipes[pair] = Pipe(start, end, side_by_side([pipe.row for pipe in found if pipe.start == start]))
     onward = {row["from"]: row["to"] for row in inputs.entered(EXISTING_WORKS) if row["to"]}
     onward |= {pipe.start: pipe.end for pipe in pipes.values()}
     for town, plant in drainage.drains_to.items():

@@ -60,6 +60,7 @@ class ExistingPipes:
             existing_diameter_m=diameter_mm / 1000,
             existing_pumped=bool(is_pumped),
             existing_slope=slope_of(diameter_mm),
+            existing_inverts_m=(pipe["from_invert_m"], pipe["to_invert_m"]) if is_surveyed else None,
             locked=bool(pipe["locked"]),
         )
 

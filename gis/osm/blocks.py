@@ -17,7 +17,7 @@ _MAP_KEYS = (
     "|boundary|building:levels|craft|product|protect_class|railway|social_facility|type|water|waterway"
 )
 _WANTED = re.compile(f"{ROUTING_KEYS.pattern}|{_MAP_KEYS}")
-_NAMED_KEYS = {"amenity", "industrial", "man_made", "place", "water", "waterway"}
+_NAMED_KEYS = {"amenity", "industrial", "man_made", "place", "population", "water", "waterway"}
 PHRASE = "Reading the OSM file"
 
 
@@ -72,8 +72,9 @@ class TagBook:
 
     def is_useful_relation(self, index: int) -> bool:
         kind = self.tag_sets[index].get("type", "")
-        is_reserve = kind == "boundary" and is_protected(self.tag_sets[index])
-        return kind in ("multipolygon", "site") or kind.startswith("restriction") or is_reserve
+        tags = self.tag_sets[index]
+        is_wanted_area = kind == "boundary" and (is_protected(tags) or "population" in tags)
+        return kind in ("multipolygon", "site") or kind.startswith("restriction") or is_wanted_area
 
 
 class Dataset(Protocol):

@@ -1,6 +1,5 @@
 """Everything but the road graph: the basemap, named places and the features that exposure needs."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
@@ -17,6 +16,7 @@ from gis.osm.coast import build_land, merge_coast
 from gis.osm.elements import Elements
 from gis.osm.geometry import Feature, find_features, geometries_of, lines_of, rings_of, without_duplicates
 from gis.osm.roads import Runs, runs_of
+from gis.osm.settlements import find_settlements, place_of
 
 
 class Scenery:
@@ -111,7 +111,8 @@ class Scenery:
             geometries = geometries_of(self._drawn[kind])
             areas[kind] = rings_of(shapely.clip_by_rect(geometries, *bounds) if self._clip else geometries)
         lines = {kind: lines.get(kind, Shapes.empty()) for kind in LINE_KINDS}
-        return Basemap(bounds, lines, areas, self._settlements(), self._river_names(water_runs))
+        places = find_settlements(self._elements, self._clip, self._pulse).places
+        return Basemap(bounds, lines, areas, places, self._river_names(water_runs))
 
     def _find(self, test: Callable[[Tags], object]) -> list[Feature]:
         return find_features(self._elements, test, self._clip, self._pulse)
@@ -135,17 +136,6 @@ class Scenery:
             layers[kind] = Shapes(to_degrees(elements.node_points[nodes]), starts_of(counts))
         return layers
 
-    def _settlements(self) -> tuple[Place, ...]:
-        found = self._find(lambda tags: tags.get("place") in themes.PLACE_RANKS)
-        # A town is often mapped as both a node and an outline; the node is the better label point.
-        as_nodes = {feature.name for feature in found if feature.geometry.geom_type == "Point"}
-        places = [
-            place_of(feature, feature.tags["place"])
-            for feature in found
-            if feature.name and (feature.geometry.geom_type == "Point" or feature.name not in as_nodes)
-        ]
-        return tuple(sorted(places, key=lambda p: (themes.PLACE_RANKS.index(p.kind), -p.population, p.name)))
-
     def _river_names(self, runs: Runs) -> tuple[Place, ...]:
         elements = self._elements
         labels: dict[str, Place] = {}
@@ -165,14 +155,6 @@ class Scenery:
 def _drawn_as(tags: Tags) -> str | None:
     kind = road_class(tags)
     return ROAD_CLASSES[kind].drawn_as if kind else None
-
-
-def place_of(feature: Feature, kind: str) -> Place:
-    point = feature.geometry.point_on_surface()
-    population = re.match(r"\d{1,3}(?:[ ,.]\d{3})+|\d{1,9}", feature.tags.get("population", ""))
-    return Place(
-        feature.name, kind, point.x, point.y, int(re.sub(r"\D", "", population[0])) if population else 0
-    )
 
 
 def _places(features: list[Feature], kind: str) -> tuple[Place, ...]:

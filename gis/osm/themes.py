@@ -15,6 +15,11 @@ _GREEN_LANDUSE = {"forest", "meadow", "grass", "recreation_ground", "village_gre
 _GREEN_LEISURE = {"park", "golf_course", "playground"}
 _SEWAGE = {"wastewater_plant", "wastewater_treatment_plant", "wastewater_treatment", "sewage_works"}
 _RAILWAYS = {"rail", "light_rail", "narrow_gauge", "subway", "funicular", "preserved"}
+_WATERWAYS = {
+    **{kind: kind for kind in ("river", "stream", "canal")},
+    **dict.fromkeys(("flowline", "tidal_channel"), "stream"),
+    **dict.fromkeys(("ditch", "drain", "pressurised"), "ditch"),
+}
 _NOT_LAKES = {"river", "stream", "canal", "ditch", "drain", "lock", "wastewater"}
 _LIVED_IN_CLASSES = {"5", "6", "21", "22", "24"}
 """Protected landscapes, managed resources and cultural areas, which hold whole towns."""
@@ -109,4 +114,4 @@ def topography_line_kind(tags: Tags) -> str | None:
     """The kind of a line that a pipeline follows or crosses. It passes over a railway's tunnel freely."""
     if tags.get("railway") in _RAILWAYS and tags.get("tunnel", "no") == "no":
         return "railway"
-    return tags["waterway"] if tags.get("waterway") in ("river", "stream", "canal") else None
+    return _WATERWAYS.get(tags.get("waterway", ""))

@@ -22,6 +22,7 @@ N_IN_BIOMASS, N_IN_INERTS = 0.08, 0.06
 SOLIDS_PER_COD = 0.75
 OXYGEN_TO_NITRATE, OXYGEN_FROM_NITRATE = 4.57, 2.86
 """g O₂ for each g N: to oxidise ammonia, and saved by reducing nitrate to N₂."""
+_HALF_FED_G_M3 = 10.0
 _STARVING_AMMONIA_G_M3 = 1e-3
 """Added to ASM1, whose heterotrophs would otherwise drive the ammonia below zero in sludge poor in N."""
 
@@ -78,6 +79,12 @@ def weigh(amounts: Floats, weights: Floats) -> float:
 
 
 @kernel
+def fastest_uptake(tank: Floats, kinetics: Kinetics) -> float:
+    """Return the most that the heterotrophs can take of S_S in a day, as a multiple of what there is."""
+    return float(kinetics.heterotroph_growth / HETEROTROPH_YIELD * tank[X_BH] / (_HALF_FED_G_M3 + tank[S_S]))
+
+
+@kernel
 def react(tank: Floats, kinetics: Kinetics, change: Floats) -> float:
     """Add the eight processes to `change`, in g/m³·d. Returns the N₂ that is made, in g N/m³·d.
 
@@ -87,7 +94,7 @@ def react(tank: Floats, kinetics: Kinetics, change: Floats) -> float:
     heterotrophs, autotrophs = tank[X_BH], tank[X_BA]
     aerobic = oxygen / (0.2 + oxygen)
     anoxic = 0.8 * (1 - aerobic) * nitrate / (0.5 + nitrate)
-    feeding = kinetics.heterotroph_growth * tank[S_S] / (10 + tank[S_S]) * heterotrophs
+    feeding = kinetics.heterotroph_growth * tank[S_S] / (_HALF_FED_G_M3 + tank[S_S]) * heterotrophs
     feeding *= ammonia / (_STARVING_AMMONIA_G_M3 + ammonia)
     aerobic_growth, anoxic_growth = aerobic * feeding, anoxic * feeding
     nitrifier_growth = (

@@ -20,7 +20,9 @@ SOLIDS_PER_P = 6.8
 """g of sludge for each g of phosphorus that iron precipitates (ATV-DVWK-A 131)."""
 IRON_MOL_PER_P, P_IN_SOLIDS, LEAST_DISSOLVED_P_MG_L = 1.5, 0.015, 0.1
 """Assumed: the dose, the g of P in a g of particulate COD, and what precipitation leaves in solution."""
-_ALKALINITY_PER_P = 3 * IRON_MOL_PER_P / 31
+P_OF_SOLIDS = P_IN_SOLIDS * PARTICULATE_COD + asm1.stream_of(x_fep=1 / SOLIDS_PER_P)
+"""Weights on a stream."""
+ALKALINITY_PER_P = 3 * IRON_MOL_PER_P / 31
 _NITRATE_FROM_ANAMMOX = 0.11
 """Assumed: of the ammonia that is deammonified. The rest becomes N₂."""
 OXYGEN_PER_DEAMMONIFIED_N = asm1.OXYGEN_TO_NITRATE - (1 - _NITRATE_FROM_ANAMMOX) * asm1.OXYGEN_FROM_NITRATE
@@ -72,7 +74,7 @@ def balance(state: Floats, plant: Plant, reactor: Floats, streams: Floats, chang
     precipitated, effluent_p = _precipitate(plant, streams[at.EFFLUENT], streams[at.CAKE])
     oxygen, n2 = _react(state, plant, reactor, kinetics, streams[at.REACTOR_IN], change)
     change[X_FEP] += SOLIDS_PER_P * precipitated / reactor[at.VOLUME, 0]
-    change[asm1.S_ALK] -= _ALKALINITY_PER_P * precipitated / reactor[at.VOLUME, 0]
+    change[asm1.S_ALK] -= ALKALINITY_PER_P * precipitated / reactor[at.VOLUME, 0]
     n2 += digester_n2 + (1 - _NITRATE_FROM_ANAMMOX) * deammonified
     return Exchanges(oxygen, digester_oxygen, n2, biogas, stripped, precipitated, effluent_p, deammonified)
 
@@ -92,12 +94,6 @@ def jacobian(state: Floats, plant: Plant, reactor: Floats, streams: Floats, scal
             slopes[row, column] = (there[row] - here[row]) / step
         moved[column] = state[column]
     return slopes
-
-
-@kernel
-def phosphorus_in_solids(stream: Floats) -> float:
-    """In g/d."""
-    return float(P_IN_SOLIDS * weigh(stream, PARTICULATE_COD) + stream[X_FEP] / SOLIDS_PER_P)
 
 
 @kernel
@@ -183,7 +179,7 @@ def _precipitate(plant: Plant, effluent: Floats, cake: Floats) -> tuple[float, f
     ASM1 has no phosphorus, so this is a plant-wide balance: what no organic solids carry off is dissolved.
     """
     organic = P_IN_SOLIDS * (weigh(effluent, PARTICULATE_COD) + weigh(cake, PARTICULATE_COD))
-    dissolved, in_solids = max(0.0, plant.phosphorus_g_d - organic), phosphorus_in_solids(effluent)
+    dissolved, in_solids = max(0.0, plant.phosphorus_g_d - organic), weigh(effluent, P_OF_SOLIDS)
     allowed = max(
         plant.phosphorus_target_mg_l * effluent[FLOW] - in_solids, LEAST_DISSOLVED_P_MG_L * effluent[FLOW]
     )

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from compiling import kernel
 from simulation.adm1.components import Floats
 
@@ -11,6 +13,18 @@ DEPTH_M = 4.0
 _UNSETTLEABLE_SHARE = 0.00228
 _PEAK_FLUX_G_M3 = 1850.0
 """About where the gravity flux is highest."""
+_BLANKET_G_M3 = 3000.0
+"""Takács's threshold of hindered settling."""
+
+
+def blanket_m(layers: Floats) -> Floats:
+    """Return the sludge blanket's height, for profiles of shape (samples, LAYERS).
+
+    It holds the thick layers at the bottom, and as much of the next as that one's solids would fill.
+    """
+    filled = np.minimum(layers[:, ::-1] / _BLANKET_G_M3, 1.0)
+    rests_on_blanket = np.column_stack([np.ones(len(layers)), np.cumprod(filled[:, :-1] == 1, axis=1)])
+    return np.asarray((filled * rests_on_blanket).sum(axis=1) * DEPTH_M / LAYERS)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """The parameters of the handovers and of the regional summary."""
 
 from study.core.parallel import WorkerParameters
-from study.core.settings import Settings, flag, integer, number, text
+from study.core.settings import Settings, choice, flag, integer, number, text
 from study.planners.register.sewage import LoadParameters, RawSludgeParameters
 
 
@@ -42,6 +42,15 @@ class DigestateParameters(Settings):
         "For the paper's daily model, which has one plant. A season is never pooled.",
         False,
         formerly=True,
+    )
+
+
+class PriceSetParameters(Settings):
+    country = choice(
+        "Country",
+        "`germany` has the defaults of a new study. `switzerland` has the curves of the SNIP model.",
+        "germany",
+        ("germany", "switzerland"),
     )
 
 

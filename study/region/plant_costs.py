@@ -23,7 +23,7 @@ _LEVELS: dict[str, dict[str, Any]] = {
     "nitrifying": {PlantSettings.standard.name: "eu"},
     "nutrient removal": {PlantSettings.standard.name: "eu-2024-10k"},
 }
-_LAWS = (
+PLANT_LAWS = (
     (
         SewerSettings.small_build,
         SewerSettings.small_build_power,
@@ -55,7 +55,7 @@ def plant_to_costs(job: Job) -> Outcome:
     run, run_power = _power_law(yearly[0] - repayment)
     factors = np.exp(np.log(yearly / yearly[0]).mean(axis=1)).clip(min=1)
     law = (build / sewers.price_level, build_power, run / sewers.price_level, run_power)
-    for settings in _LAWS:
+    for settings in PLANT_LAWS:
         for setting, value in zip(settings, law, strict=True):
             job.set(setting, float(f"{value:.4g}"))
     job.set(SewerSettings.nitrifying_cost, round(float(factors[1]), 2))

@@ -11,7 +11,7 @@ from optimisation.plant.kinetic.problem import LIMITED, KineticDesign, KineticPr
 from optimisation.plant.kinetic.running import Operated
 from simulation.plant import asm1
 from simulation.plant import layout as at
-from simulation.plant.equations import LEAST_DISSOLVED_P_MG_L, phosphorus_in_solids
+from simulation.plant.equations import LEAST_DISSOLVED_P_MG_L, P_OF_SOLIDS
 
 SOUND_ACIDS_OVER_ALKALINITY = 0.3
 """Andreoli, von Sperling and Fernandes (2007)."""
@@ -69,7 +69,7 @@ def effluent_checks(problem: KineticProblem, design: KineticDesign, operated: Op
     values = operated.effluent_mg_l.copy()
     if design.doses_iron:
         effluents = operated.streams[:, at.EFFLUENT]
-        in_solids = np.array([phosphorus_in_solids(stream) for stream in effluents]) / effluents[:, asm1.FLOW]
+        in_solids = effluents @ P_OF_SOLIDS / effluents[:, asm1.FLOW]
         values[:, -1] = np.minimum(values[:, -1], in_solids + LEAST_DISSOLVED_P_MG_L)
     limits = zip(LIMITED, values.T, problem.limits_mg_l, strict=True)
     return [Check(name, value, max(limit, 1e-6)) for name, value, limit in limits if limit < np.inf]

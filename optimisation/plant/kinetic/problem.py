@@ -82,6 +82,10 @@ class Rules:
     """By a train that treats its reject water."""
     store_days: float
     """Of stabilised sludge, ahead of dewatering."""
+    storm_factor: float
+    """The least inflow on the day of the dynamic run's storm, over the median."""
+    is_dynamic: bool
+    """Whether the limits must also hold as daily means in that run."""
 
 
 @dataclass(frozen=True)

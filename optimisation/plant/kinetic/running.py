@@ -16,6 +16,7 @@ from simulation.adm1.digester import NotConvergedError
 from simulation.plant import asm1
 from simulation.plant import layout as at
 from simulation.plant.digesters import acids_over_alkalinity
+from simulation.plant.dynamic import run_through_time
 from simulation.plant.layout import Exchanges, Plant, reactor_of
 from simulation.plant.steady_plant import SteadyPlant, steady_plant
 
@@ -148,5 +149,6 @@ def compile_simulation() -> None:
     """Run a small plant once, so that numba's first compilation is over."""
     influent = 100 * asm1.stream_of(s_s=100, x_s=200, s_nh=40, s_alk=7)
     influent[asm1.FLOW] = 100
-    steady_plant(Plant(10, 100, 300, 2), reactor_of(50, 0.7, 2, 1), influent)
+    start = steady_plant(Plant(10, 100, 300, 2, primary_m3=5), reactor_of(50, 0.7, 2, 1), influent)
+    run_through_time(start, influent[None], np.array([100.0]))
     acids_over_alkalinity(HEALTHY_STATE)

@@ -1,33 +1,24 @@
-"""The search: for each train, sequential quadratic programming from A 131's sizes.
-
-Each limit may be overshot at a steep price. So there is always a point to move towards, and where a limit
-is out of reach, the search ends on the nearest that the train can come to it.
-"""
+"""The search: each train is sized at steady state, and the cheapest are then given room for peaks."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 
-from optimisation.arrays import Floats, Mask
+from optimisation.arrays import Mask
 from optimisation.monitor import Monitor, StoppedError
 from optimisation.plant.kinetic import a131
-from optimisation.plant.kinetic.costs import costs_of
+from optimisation.plant.kinetic.descent import Descent
 from optimisation.plant.kinetic.evaluate import Assessment, assess
-from optimisation.plant.kinetic.problem import LIMITED, KineticDesign, KineticProblem
+from optimisation.plant.kinetic.problem import LIMITED, KineticProblem
 from optimisation.plant.kinetic.running import PeriodFailedError
+from optimisation.plant.kinetic.weather import run_fortnight, usual_weather
+from simulation.adm1.digester import NotConvergedError
 from simulation.plant.steady_plant import SteadyPlant
 
-RETURN_RATIOS, LEAST_RECYCLE_RATIO, LONGEST_SETTLING_HOURS = (0.5, 1.0), 0.5, 2.0
-LARGEST_OVER_A131 = 4.0
-"""No tank is tried at more than this multiple of the size that A 131 gives it."""
-_MARGIN = 1e-3
-"""The search aims this far inside each check, so that it ends inside."""
-_OVERSHOOT_PRICE = 10.0
-"""Overshooting a limit by 1% counts as this many percent of the cost."""
-_DIFFERENCE, _TOLERANCE, _MOST_STEPS = 1e-5, 1e-4, 40
+_MOST_TIGHTENINGS, _DYNAMIC_AIM, _TIGHTEST_STEP = 6, 0.99, 0.7
+_DYNAMIC_MARGIN = 1e-4
+"""The design is simulated afresh, and must still hold then."""
 
 
 @dataclass
@@ -45,6 +36,7 @@ def solve(problem: KineticProblem, monitor: Monitor) -> KineticResult:
     """Search each train, and offer each better `Assessment`. The search is local, and proves no bound."""
     result = KineticResult()
     starts: dict[str, tuple[SteadyPlant, ...]] = {}
+    descents: list[Descent] = []
     done = 0
 
     def consider(tried: Assessment) -> None:
@@ -63,16 +55,61 @@ def solve(problem: KineticProblem, monitor: Monitor) -> KineticResult:
             starts[train.digester] = first.operated.periods
             consider(first)
             none_waived = np.zeros(first.exceeds.shape, dtype=bool)
-            found = _Descent(problem, first, none_waived, consider, monitor).run()
-            for waived in _waivers(problem, found):
-                _Descent(problem, first, waived, consider, monitor).run()
+            descents.append(Descent(problem, first, none_waived, consider, monitor))
+            for waived in _waivers(problem, descents[-1].run()):
+                descents.append(Descent(problem, first, waived, consider, monitor))
+                descents[-1].run()
         except PeriodFailedError as failure:
             result.failed_period = failure.period
         except StoppedError:
             return result
         done += 1
+    try:
+        if problem.rules.is_dynamic:
+            _allow_for_peaks(problem, descents, result, monitor)
+    except StoppedError:
+        return result
     result.finished = True
     return result
+
+
+def _allow_for_peaks(
+    problem: KineticProblem, descents: list[Descent], result: KineticResult, monitor: Monitor
+) -> None:
+    """Make `result.best` the cheapest design that also holds in the dynamic run, if one is found."""
+    steady = [(descent.best.costs.total, descent) for descent in descents if descent.best]
+    cheapest: Assessment | None = None
+    for _, descent in sorted(steady, key=lambda pair: pair[0]):
+        try:
+            found = _tightened(problem, descent, cheapest.costs.total if cheapest else math.inf)
+        except NotConvergedError:
+            continue
+        if found:
+            cheapest = result.best = found
+            monitor.offer(found)
+            monitor.report("Allowing for peaks and a storm", None, found.costs.total)
+
+
+def _tightened(problem: KineticProblem, descent: Descent, cost_to_beat: float) -> Assessment | None:
+    """Lower each steady-state limit by as much as the dynamic run exceeds it, until that run holds.
+
+    Returns None if that fails, or once it costs more than `cost_to_beat`.
+    """
+    allowances: dict[str, float] = {}
+    limits_mg_l = np.where(descent.waived.any(axis=0), np.inf, problem.limits_mg_l).clip(min=1e-6)
+    for attempt in range(_MOST_TIGHTENINGS):
+        if (found := descent.best) is None or found.costs.total >= cost_to_beat:
+            break
+        uses = run_fortnight(problem, found, usual_weather(problem, found)).worst_day_mg_l / limits_mg_l
+        if uses.max() <= 1 - _DYNAMIC_MARGIN:
+            return found
+        for check in found.limits:
+            if (use := uses[LIMITED.index(check.name)]) > 1 - _DYNAMIC_MARGIN:
+                # The steps grow, since a peak may fall more slowly than the steady value does.
+                step = max((_DYNAMIC_AIM / use) ** (1 + attempt / 2), _TIGHTEST_STEP)
+                allowances[check.name] = step * float(check.use.max())
+        descent.run_again(allowances)
+    return None
 
 
 def shortfall(tried: Assessment) -> float:
@@ -92,94 +129,3 @@ def _waivers(problem: KineticProblem, found: Assessment) -> list[Mask]:
     groups = [[name] for name in costly] + [costly] * (len(costly) > 1)
     waivers = [found.exceeds | np.isin(LIMITED, group) for group in groups]
     return [found.exceeds, *waivers] if found.exceeds.any() else waivers
-
-
-def _ranges(problem: KineticProblem, start: KineticDesign) -> dict[str, tuple[float, float]]:
-    """The fields of the design that the search moves."""
-    ranges = {
-        name: (getattr(start, name) / 10, getattr(start, name) * LARGEST_OVER_A131)
-        for name in ("reactor_m3", "secondary_m2", "digester_m3")
-    }
-    ranges["aerated_share"] = 1 - a131.ANOXIC_SHARES[-1], 1 - a131.ANOXIC_SHARES[0]
-    ranges["mlss_mg_l"], ranges["return_ratio"] = problem.rules.mlss_mg_l, RETURN_RATIOS
-    if start.train.reactor == "mle":
-        ranges["recycle_ratio"] = LEAST_RECYCLE_RATIO, problem.rules.recycle_ratio
-    if problem.rules.most_carbon and problem.limits_mg_l[LIMITED.index("total_n")] < math.inf:
-        ranges["carbon_factor"] = 1.0, 1 + problem.rules.most_carbon
-    if start.train.primary:
-        longest_m3 = LONGEST_SETTLING_HOURS / 24 * float(problem.sewage.weights @ problem.sewage.flow_m3_d)
-        ranges["primary_m3"] = start.primary_m3, max(longest_m3, 1.01 * start.primary_m3)
-    return ranges
-
-
-class _Descent:
-    """One run of SLSQP. A point is the logarithm of each size and set point, then each limit's overshoot."""
-
-    def __init__(
-        self,
-        problem: KineticProblem,
-        first: Assessment,
-        waived: Mask,
-        consider: Callable[[Assessment], None],
-        monitor: Monitor,
-    ) -> None:
-        self._problem, self._waived, self._consider, self._monitor = problem, waived, consider, monitor
-        self._start = replace(first.design, doses_iron=not waived[:, -1].all())
-        self._ranges = _ranges(problem, first.design)
-        self._unit_cost = max(sum(abs(amount) for amount in first.costs.yearly.values()), 1e-9)
-        self._latest, self._latest_at = first, np.empty(0)
-        self._values, self._slopes = np.empty(0), np.empty(0)
-        # Which overshoot, if any, relieves each row of `_measure`.
-        periods, rules, limits = len(problem.sewage), len(first.rules), len(first.limits)
-        self._relief = np.vstack([np.zeros((rules, limits)), np.eye(limits)]).repeat(periods, axis=0)
-
-    def run(self) -> Assessment:
-        count, limits = len(self._ranges), self._relief.shape[1]
-        sizes = np.log([getattr(self._start, name) for name in self._ranges])
-        overshoots = (self._relief * self._at(sizes)[1:, None]).max(axis=0, initial=0.0)
-        found = minimize(
-            lambda point: self._at(point[:count])[0] + _OVERSHOOT_PRICE * point[count:].sum(),
-            np.append(sizes, overshoots),
-            jac=lambda point: np.append(self._slopes_at(point[:count])[0], np.full(limits, _OVERSHOOT_PRICE)),
-            bounds=[*np.log(list(self._ranges.values())), *[(0, None)] * limits],
-            constraints={
-                "type": "ineq",
-                "fun": lambda point: self._relief @ point[count:] - self._at(point[:count])[1:],
-                "jac": lambda point: np.hstack([-self._slopes_at(point[:count])[1:], self._relief]),
-            },
-            method="SLSQP",
-            options={"ftol": _TOLERANCE, "maxiter": _MOST_STEPS},
-        )
-        self._at(found.x[:count])
-        return self._latest
-
-    def _at(self, sizes: Floats) -> Floats:
-        """`_measure` at these sizes. SLSQP asks for the cost and the checks apart, so the last is kept."""
-        if not np.array_equal(sizes, self._latest_at):
-            self._latest, self._latest_at = self._assess(sizes), sizes.copy()
-            self._values, self._slopes = self._measure(self._latest), np.empty(0)
-            self._consider(self._latest)
-        return self._values
-
-    def _slopes_at(self, sizes: Floats) -> Floats:
-        here = self._at(sizes)
-        if not self._slopes.size:
-            moved = [self._measure(self._assess(sizes + step)) for step in _DIFFERENCE * np.eye(len(sizes))]
-            self._slopes = np.ascontiguousarray(((np.array(moved) - here) / _DIFFERENCE).T)
-        return self._slopes
-
-    def _assess(self, sizes: Floats) -> Assessment:
-        if self._monitor.should_stop():
-            raise StoppedError
-        design = replace(self._start, **dict(zip(self._ranges, np.exp(sizes).tolist(), strict=True)))
-        return assess(self._problem, design, self._latest.operated.periods)
-
-    def _measure(self, tried: Assessment) -> Floats:
-        """The cost, and then the logarithm of each check's use in each period, which must not exceed zero."""
-        costs = tried.costs
-        if self._problem.penalty_rate is not None:
-            # A penalty is a step. With the payers fixed, the cost is smooth.
-            costs = costs_of(self._problem, tried.design, tried.operated, self._waived)
-        uses = [check.use for check in tried.rules]
-        uses += [np.where(self._waived[:, LIMITED.index(each.name)], 0.1, each.use) for each in tried.limits]
-        return np.append(costs.total / self._unit_cost, np.log(np.maximum(uses, 1e-9)) + _MARGIN)

@@ -5,7 +5,7 @@ from study.planners.plant import layers, results
 from study.planners.plant.needs import missing
 from study.planners.plant.ranges import UNCERTAINTY
 from study.planners.plant.settings import PAPER_GROUPS, PlantSettings, PolicyParameters
-from study.planners.plant.works_settings import ExistingPlant
+from study.planners.plant.works_settings import DynamicParameters, ExistingPlant
 
 _HERE = "study.planners.plant"
 
@@ -48,6 +48,15 @@ PLANNER = Planner(
             parameters=ExistingPlant.fields(),
             present=lazy(f"{_HERE}.present:present"),
             results=results.OF_A_PLANT,
+        ),
+        Tool(
+            "dynamic-check",
+            "Check peaks and a storm",
+            "Run the design, or tanks of the sizes given, through two weeks with a daily swing and a storm.",
+            lazy(f"{_HERE}.kinetic.dynamic:check_dynamically"),
+            parameters=DynamicParameters.fields(),
+            present=lazy(f"{_HERE}.present_dynamic:present"),
+            results=(results.DAILY_MEANS, results.COURSE),
         ),
         Tool(
             "policy-study",

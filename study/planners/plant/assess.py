@@ -14,9 +14,8 @@ from study.core.jobs import Job
 from study.core.planner import Assessment, Choice
 from study.core.runs import Outcome, Run
 from study.planners.plant.details import PaperDesign, PlantDetails
-from study.planners.plant.kinetic.case import build_kinetic_case
+from study.planners.plant.kinetic.case import case_of_design
 from study.planners.plant.problem import build_case
-from study.planners.plant.results import EFFLUENT
 from study.planners.plant.settings import PlantSettings
 from study.planners.plant.standards import LIMIT_NAMES
 from study.planners.plant.summary import PlantSummary
@@ -46,10 +45,8 @@ def choices(plan: Outcome) -> Iterator[Choice]:
 
 
 def _simulated(job: Job, plan: Run, design: KineticDesign) -> tuple[float | None, list[str]]:
-    case, designed_for = build_kinetic_case(job), {row["period"] for row in plan.tables[EFFLUENT.name]}
-    case = case.with_rows(at for at, name in enumerate(case.row_ids) if name in designed_for)
     try:
-        found = kinetic.assess(case.problem, design)
+        found = kinetic.assess(case_of_design(job, plan).problem, design)
     except PeriodFailedError:
         return None, ["The simulation finds no steady state"]
     broken = [_limit(name) for name, exceeds in zip(LIMITED, found.exceeds.T, strict=True) if exceeds.any()]

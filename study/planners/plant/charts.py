@@ -26,6 +26,7 @@ _MOST_BARS = 12
 def charts_of(run: Run) -> list[Chart]:
     details = PlantDetails.of(run)
     charts = [_cost_chart(run)] if COSTS.name in run.tables else []
+    charts += [_electricity_chart(run)] if COSTS.name in run.tables else []
     charts += [_checks_chart(run)] if CHECKS.name in run.tables else []
     charts += [_limits_chart(run), *(_pollutant_chart(run, name) for name in details.limits_mg_l)]
     charts += [_days_chart(run)] if DAYS.name in run.tables else []
@@ -50,6 +51,23 @@ def _cost_chart(run: Run) -> Chart:
         for kind, label in COST_KINDS.items()
     ]
     return Chart("Costs", "", f"Thousand {run.currency} a year", series, list(bars))
+
+
+def _electricity_chart(run: Run) -> Chart:
+    rows = sorted(
+        (row for row in run.tables[COSTS.name] if row["kwh_per_year"]), key=lambda row: -row["kwh_per_year"]
+    )
+    series = [
+        Series(
+            title,
+            range(len(rows)),
+            [max(0, sign * row["kwh_per_year"]) / 1000 for row in rows],
+            "stack",
+            colour,
+        )
+        for title, sign, colour in (("Used", 1, BLUE), ("Made", -1, GREEN))
+    ]
+    return Chart("Electricity by consumer", "", "MWh a year", series, [row["item"] for row in rows])
 
 
 def _checks_chart(run: Run) -> Chart:

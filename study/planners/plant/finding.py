@@ -7,6 +7,7 @@ from study.core.runs import Run
 from study.core.schema import Row, Rows, join_words
 from study.core.views import Sheet, View, format_value
 from study.planners.plant.details import PlantDetails
+from study.planners.plant.labels import daily_finding
 from study.planners.plant.layers import COMPONENT_MEANINGS
 from study.planners.plant.results import EFFLUENT, SIMULATED, STREAMS, TANKS
 from study.planners.plant.standards import LIMIT_NAMES
@@ -88,9 +89,12 @@ def _compliance(run: Run) -> str:
     named = ", ".join(
         f"{LIMIT_NAMES[name]} {format_value(limit)}" for name, limit in limits.items() if limit is not None
     )
-    return (
-        f"In {model}, its effluent keeps its limits ({named} mg/L) {when}." if named else "No limit was set."
-    )
+    if not named:
+        return "No limit was set."
+    steady = f"In {model}, its effluent keeps its limits ({named} mg/L) {when}."
+    if (dynamic := PlantSummary.of(run).dynamic) is None:
+        return steady
+    return f"{steady} Through two weeks with daily peaks and a storm, it {daily_finding(dynamic)}."
 
 
 def _unchecked(run: Run) -> list[str]:
@@ -98,7 +102,8 @@ def _unchecked(run: Run) -> list[str]:
     limits = PlantDetails.of(run).limits_mg_l
     has_nutrient_limit = any(limits.get(name) is not None for name in ("total_n", "total_p"))
     nutrients = [] if has_nutrient_limit else ["whether nitrogen and phosphorus must be removed"]
-    return [first, *nutrients, "daily peaks", "upsets", "the price of land"]
+    peaks = [] if PlantSummary.of(run).dynamic else ["daily peaks"]
+    return [first, *nutrients, *peaks, "upsets", "the price of land"]
 
 
 def _is_simulated(run: Run) -> bool:

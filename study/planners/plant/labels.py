@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
+from study.core.schema import join_words
 from study.core.views import BLUE, GREEN, ORANGE, VERMILION
 from study.planners.plant.standards import LIMIT_NAMES
+from study.planners.plant.summary import DynamicSummary
 
 STREAM_NAMES = {
     "influent": "Influent",
@@ -123,3 +125,10 @@ def costs_by(costs: Mapping[str, float], column: Literal["kind", "line"]) -> dic
 
 def name_exceeded(exceeds: Mapping[str, bool]) -> str:
     return ", ".join(LIMIT_NAMES[name] for name, above in exceeds.items() if above)
+
+
+def daily_finding(dynamic: DynamicSummary) -> str:
+    """Return what a plant does in the dynamic run, as the rest of a sentence about it."""
+    if dynamic.works:
+        return "keeps its limits as daily means"
+    return f"exceeds its limit on {join_words(LIMIT_NAMES[name] for name in dynamic.exceeds)} as a daily mean"

@@ -7,6 +7,7 @@ from study.planners.plant.charts import charts_of
 from study.planners.plant.details import PlantDetails
 from study.planners.plant.flowsheet import draw_flowsheet
 from study.planners.plant.layers import MEASURE_NAMES
+from study.planners.plant.present_dynamic import dynamic_card
 from study.planners.plant.results import (
     CHECKS,
     COSTS,
@@ -21,6 +22,8 @@ from study.planners.plant.standards import LIMIT_NAMES
 from study.planners.plant.summary import Basis, PlantSummary
 
 _NEAR_LIMIT = 0.99
+_SIMPLER_BELOW_PE = 2000
+"""Assumed."""
 
 
 def present(run: Run, focus: Focus) -> View:
@@ -40,6 +43,7 @@ def present(run: Run, focus: Focus) -> View:
             _operation_card(operation[period]),
             *_year_cards(run),
             *_days_cards(run),
+            *([dynamic_card(run, dynamic)] if (dynamic := PlantSummary.of(run).dynamic) else []),
         ],
         charts=[draw_flowsheet(run, period), *charts_of(run)],
         sheets=[Sheet(layer, tables[layer.name]) for layer in OF_A_PLANT if layer.name in tables],
@@ -81,6 +85,11 @@ def _kinetic_notes(run: Run, basis: Basis) -> list[str]:
         f"The safety factor on sludge age is {basis.sludge_age_safety:.2f}.",
         "Each period is a steady state, with BSM2's kinetics, which were not calibrated to this sewage.",
     ]
+    if COSTS.name in run.tables and basis.population_equivalent < _SIMPLER_BELOW_PE:
+        notes.append(
+            f"Below about {_SIMPLER_BELOW_PE:,} PE, a constructed wetland or a package plant often costs "
+            "less than these works. The sewer planner prices both."
+        )
     groups = ("Prices", "Prices of the whole works")
     if COSTS.name in run.tables and any(
         run.rests_on_assumed(PlantSettings.fields(), group) for group in groups
@@ -132,7 +141,8 @@ def _tanks_card(run: Run) -> Card:
 
 def _operation_card(row: Row) -> Card:
     names = ("temperature_c", "mlss_mg_l", "sludge_age_days", "aerated_share", "return_m3_d", "recycle_m3_d")
-    columns = map(OPERATION.column, (*names, "waste_m3_d", "oxygen_kg_d", "iron_kg_d", "digester_ph"))
+    amounts = ("waste_m3_d", "oxygen_kg_d", "iron_kg_d", "carbon_kg_d", "deammonified_kg_d", "digester_ph")
+    columns = map(OPERATION.column, (*names, *amounts))
     figures = [
         Figure(column.label, row[column.name], column.unit) for column in columns if row.get(column.name)
     ]

@@ -9,8 +9,14 @@ _HERE = "study.planners.plant.assess"
 
 UNCERTAINTY = Uncertainty(
     ranges=(
-        around(PlantSettings.price_level, 20, 40),
-        around(PlantSettings.digester_cost_1000_m3, 30, 100),
+        Range(
+            PlantSettings.price_level.name,
+            -40,
+            300,
+            True,
+            source="from Oldenburg's plant to the Swiss VSA's curve",
+        ),
+        around(PlantSettings.digester_cost_1000_m3, 65, 100),
         around(PlantSettings.cost_index, 20, 40),
         around(PlantSettings.electricity_price, 40),
         around(PlantSettings.disposal_price, 50),
@@ -18,6 +24,7 @@ UNCERTAINTY = Uncertainty(
         around(PlantSettings.site_costs, 40),
         around(PlantSettings.staff_cost, 30),
         around(PlantSettings.oxygen_kg_kwh, 25),
+        around(PlantSettings.mineral_share, 35),
         around(PlantSettings.inert_particulate_share, 30),
         around(PlantSettings.design_temperature, 15),
         Range(PlantSettings.gas_leak.name, 0, 10, source=PlantSettings.gas_leak.source),

@@ -161,7 +161,26 @@ SIMULATED = Layer(
     ),
     key=("period",),
 )
-OF_A_PLANT = (EFFLUENT, CHECKS, SIMULATED, STREAMS, OPERATION, TANKS, COSTS, EMISSIONS, DAYS)
+_LIMITED = (*(each for each in _MEASURES if each.name != "nitrate_mg_l"), _TOTAL_P)
+DAILY_MEANS = Layer(
+    "plant_daily_means",
+    "Dynamic run, by day",
+    (Field("day", "Day", "integer"), replace(FLOW, label="Influent"), *_LIMITED, _EXCEEDS),
+    key=("day",),
+)
+COURSE = Layer(
+    "plant_course",
+    "Dynamic run, by quarter of an hour",
+    (
+        Field("days", "Time", unit="d"),
+        replace(FLOW, label="Influent"),
+        *_LIMITED,
+        _MLSS,
+        Field("blanket_m", "Sludge blanket", unit="m", meaning="Above the floor of the secondary clarifier."),
+    ),
+    key=("days",),
+)
+OF_A_PLANT = (EFFLUENT, CHECKS, SIMULATED, STREAMS, OPERATION, TANKS, COSTS, EMISSIONS, DAYS, DAILY_MEANS)
 
 COST_KINDS = {"capital": "Capital", "operation": "Operation", "charges": "Charges", "penalties": "Penalties"}
 POLICY = Layer(

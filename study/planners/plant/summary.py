@@ -30,12 +30,31 @@ class Simulated(Stored):
     averages: dict[str, Any]
 
 
+class DynamicSummary(Summary):
+    """How a plant fares in two weeks with a daily swing and a storm. A day's mean is weighted by flow."""
+
+    works: bool
+    """Whether every limit holds on every day."""
+    exceeds: list[str]
+    ammonia_worst_day_mg_l: float
+    ammonia_worst_2h_mg_l: float
+    worst_day_mg_l: dict[str, float]
+    worst_2h_mg_l: dict[str, float]
+    """Both are by pollutant."""
+    blanket_highest_m: float
+    period: str
+    temperature_c: float
+    peak_factor: float
+    storm_m3_d: float
+
+
 class PlantAdditions(Summary):
     """What the checks that follow a design find."""
 
     works: bool | None = None
     """None if the plant was not simulated."""
     simulated: Simulated | None = None
+    dynamic: DynamicSummary | None = None
     every_day: EveryDay | None = None
     load_pe: float | None = None
     capacity_pe: float | None = None

@@ -1,6 +1,6 @@
-"""The settings of a plant that is sized by simulation, and the parameters of the check of one that exists."""
+"""The settings of a plant that is sized by simulation, and the parameters of its checks."""
 
-from study.core.settings import Settings, choice, flag, following, number, optional, percent, required
+from study.core.settings import Settings, choice, flag, following, number, optional, percent, required, text
 from study.core.sources import A131, ANDREOLI, DESIGN_FEES_PERCENT, LAWA, POLYMER_PER_KG, REMY, published
 from study.core.study_settings import StudySettings
 
@@ -38,6 +38,20 @@ class DesignRules(Settings, group="Design rules"):
         "",
         "The busiest hour of a dry day, over its mean. Blank takes Harmon's formula.",
         None,
+        minimum=1,
+        maximum=10,
+    )
+    dynamic = flag(
+        "Design for peaks and a storm",
+        "The limits must also hold as daily means in the run of `dynamic-check`.",
+        True,
+        formerly=False,
+    )
+    storm_factor = number(
+        "Least storm",
+        "",
+        "The inflow on the storm's day, over the median flow. The wettest period counts if it has more.",
+        2.0,
         minimum=1,
         maximum=10,
     )
@@ -182,11 +196,23 @@ class WorksElectricity(Settings, group="Electricity of the whole works"):
     )
 
 
-class ExistingPlant(Settings):
+class _MainTanks(Settings):
     reactor_m3 = required(number("Reactor", "m³", "All its tanks.", positive=True))
     secondary_m2 = required(
         number("Secondary clarifiers", "m²", "Their surface. They are taken as 4 m deep.", positive=True)
     )
+
+
+class _MainTanksOrDesign(Settings):
+    reactor_m3 = number(
+        "Reactor", "m³", "Of an existing plant. Blank takes the latest design.", positive=True
+    )
+    secondary_m2 = number(
+        "Secondary clarifiers", "m²", "Their surface. They are taken as 4 m deep.", positive=True
+    )
+
+
+class _RestOfPlant(Settings):
     primary_m3 = number("Primary clarifiers", "m³", "0 if there are none.", 0.0, "")
     digester_m3 = number("Digesters", "m³", "0 if there are none.", 0.0, "")
     reactor = choice("Kind of reactor", "", "mle", ("mle", "ditch"))
@@ -199,3 +225,31 @@ class ExistingPlant(Settings):
     recycle_ratio = number("Nitrate recycle", "", "A multiple of the influent, for an MLE.", 3.0, maximum=20)
     carbon_percent = percent("Carbon dosed", "Of the sewage's COD.", 0.0, "")
     treats_reject = flag("Reject water is treated", "By deammonification.", False)
+
+
+class ExistingPlant(_MainTanks, _RestOfPlant):
+    pass
+
+
+class _Weather(Settings, group="Weather"):
+    period = text(
+        "Period", "Whose sewage the dry days have. Blank takes the dry one that leaves most ammonia."
+    )
+    peak_factor = number(
+        "Peak factor",
+        "",
+        "A dry day's highest flow over its mean. Blank takes the design's.",
+        minimum=1,
+        maximum=10,
+    )
+    storm_factor = number(
+        "Storm",
+        "",
+        "The inflow on the storm's day, over a dry day's. Blank takes the design's, and 1 is no storm.",
+        minimum=1,
+        maximum=20,
+    )
+
+
+class DynamicParameters(_MainTanksOrDesign, _RestOfPlant, _Weather):
+    pass

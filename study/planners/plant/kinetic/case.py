@@ -25,9 +25,11 @@ from optimisation.threads import workers
 from simulation.plant import asm1
 from study.core.errors import InputError
 from study.core.jobs import Job
+from study.core.runs import Run
 from study.planners.plant.influent import read_influent, sewage_of
 from study.planners.plant.layers import INFLUENT
 from study.planners.plant.problem import energy_of, limits_of, separators_of, with_permit
+from study.planners.plant.results import EFFLUENT
 from study.planners.plant.settings import PlantSettings
 from study.planners.plant.works_settings import BLANK_DIGESTER_EUROS
 from study.planners.register.levels import QUATERNARY
@@ -110,6 +112,12 @@ def build_kinetic_case(job: Job, is_new: bool = True) -> KineticCase:
     return KineticCase(whole, influent.ids, tuple(periods), reduction.stand_ins.tolist())
 
 
+def case_of_design(job: Job, plan: Run) -> KineticCase:
+    """Read the job's inputs, and add the hardest days that a plan was designed for."""
+    case, designed_for = build_kinetic_case(job), {row["period"] for row in plan.tables[EFFLUENT.name]}
+    return case.with_rows(at for at, name in enumerate(case.row_ids) if name in designed_for)
+
+
 def prepare_simulation(job: Job) -> bool:
     """Compile on first use, where Cancel can walk away from it. Returns False if it did."""
     job.monitor.report("Preparing the simulation")
@@ -166,6 +174,8 @@ def _rules(settings: PlantSettings, sewage: Sewage) -> Rules:
         most_carbon=settings.carbon_max / 100,
         reject_n_removal=settings.reject_n_removal / 100,
         store_days=settings.store_days,
+        storm_factor=settings.storm_factor,
+        is_dynamic=settings.dynamic,
     )
 
 

@@ -17,7 +17,7 @@ LEAST_ALKALINITY_MMOL_L = 1.5
 _REMEDIES = {
     "cod": "Dissolved inert COD passes any biological plant: check the influent fractions.",
     "tss": "Less than this needs a filter, which is not modelled.",
-    "total_n": "Less than this needs added carbon or a second anoxic stage, which are not modelled.",
+    "total_n": "Raise plant.carbon_max or plant.recycle_max. A second anoxic stage is not modelled.",
     "total_p": "What is left is in the effluent's solids. Less needs a filter, which is not modelled.",
 }
 _STARVED_MG_L = 0.005

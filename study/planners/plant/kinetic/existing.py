@@ -30,7 +30,11 @@ _ONLY_FOR_A_NEW_PLANT = ("investment", "costs", "costs_by_line")
 def check_plant(job: Job) -> Outcome:
     if missing := missing_from_influent(job.inputs.unwatched()):
         raise InputError("\n".join(missing))
-    case, design, days = build_kinetic_case(job, is_new=False), _design(ExistingPlant(job.parameters)), None
+    case, design, days = (
+        build_kinetic_case(job, is_new=False),
+        existing_design(ExistingPlant(job.parameters)),
+        None,
+    )
     try:
         if not prepare_simulation(job):
             raise StoppedError
@@ -83,7 +87,7 @@ def check_plant(job: Job) -> Outcome:
     )
 
 
-def _design(given: ExistingPlant) -> KineticDesign:
+def existing_design(given: ExistingPlant) -> KineticDesign:
     digester = given.digester if given.digester_m3 > 0 else "none"
     return KineticDesign(
         train=Train(given.primary_m3 > 0, given.reactor, digester, given.treats_reject),

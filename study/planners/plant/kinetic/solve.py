@@ -13,6 +13,7 @@ from study.core.runs import Outcome
 from study.planners.plant.details import with_search_history
 from study.planners.plant.kinetic.case import KineticCase, build_kinetic_case, prepare_simulation
 from study.planners.plant.kinetic.diagnosis import cautions, needs_alkali, no_steady_state, why_no_plant
+from study.planners.plant.kinetic.dynamic import with_dynamic_run
 from study.planners.plant.kinetic.every_day import Days, run_days, with_days
 from study.planners.plant.kinetic.outcome import describe_plant
 from study.planners.plant.outcome import NO_DESIGN
@@ -69,12 +70,15 @@ def _outcome(
     elif case.is_reduced:
         job.warn("Cancelled before the design was checked against every day.")
     finding = "Works" if PlantSummary.of(outcome).works else "Breaks a limit"
+    dynamic, is_proven = "", True
+    if case.whole.rules.is_dynamic:
+        outcome, dynamic = with_dynamic_run(job, case, best, outcome)
+        is_proven = PlantSummary.of(outcome).dynamic is not None
     search_end = "the cheapest found" if result.finished else "the search was stopped early"
     proviso = ", if alkali is dosed" if needs_alkali(best) else ""
-    verdict = f"{finding} in steady-state simulation{proviso}; {search_end}"
-    outcome = replace(
-        outcome, verdict=verdict, is_doubtful=bool(proviso) or not PlantSummary.of(outcome).works
-    )
+    verdict = f"{finding} in steady-state simulation{dynamic}{proviso}; {search_end}"
+    is_doubtful = bool(proviso) or not is_proven or not PlantSummary.of(outcome).works
+    outcome = replace(outcome, verdict=verdict, is_doubtful=is_doubtful)
     return with_search_history(replace(outcome, seconds=job.monitor.seconds), job.monitor)
 
 

@@ -7,6 +7,7 @@ from simulation.adm1 import components as c
 from simulation.adm1 import digester
 from simulation.adm1.digester import Feed, NotConvergedError, Tank, response, simulate, steady_state
 from simulation.adm1.readings import read
+from tests.simulation.published import BSM2_DIGESTER, ROSEN_JEPPSSON
 
 LIQUID_NAMES = c.NAMES[: c.LIQUID]
 SLUDGE = Feed(170, c.liquid({c.X_CH: 4, c.X_PR: 16, c.X_LI: 8, c.X_I: 17, c.S_IC: 0.01, c.S_IN: 0.01}))
@@ -17,16 +18,13 @@ def table(shared, name):
         return list(csv.DictReader(file))
 
 
-@pytest.mark.parametrize("name", ["adm1_bsm2_steady", "adm1_rosen_jeppsson_steady"])
-def test_the_published_steady_states(shared, name):
-    rows = {row["name"]: row for row in table(shared, name)}
-    feed = Feed(
-        float(rows["Q"]["influent"]), np.array([float(rows[each]["influent"]) for each in LIQUID_NAMES])
-    )
+@pytest.mark.parametrize("rows", [BSM2_DIGESTER, ROSEN_JEPPSSON])
+def test_the_published_steady_states(rows):
+    feed = Feed(rows["Q"][0], np.array([rows[each][0] for each in LIQUID_NAMES]))
     tank = Tank(3400, 35, 300)
     state = steady_state(tank, feed)
     found = dict(zip(c.NAMES, state, strict=True)) | {"pH": read(tank, state).ph}
-    published = {each: float(rows[each]["steady_state"]) for each in found if each in rows}
+    published = {each: rows[each][1] for each in found if each in rows}
     assert len(published) > c.LIQUID
     assert {each: found[each] for each in published} == pytest.approx(published, rel=1e-4, abs=1e-12)
 

@@ -43,12 +43,20 @@ def ammonia(state):
         {"digester": at.NO_DIGESTER, "primary_m3": 0},
         {"primary_bypass": 0.3, "reactor_bypass": 0.1, "thickener_return": 0.5, "dewatering_return": 0},
         {"digester_m3": 400},
+        {
+            "imported_reject_m3_d": 100,
+            "imported_reject_n_g_d": 2e5,
+            "reject_n_removal": 0.8,
+            "carbon_g_d": 1e6,
+        },
     ],
 )
 def test_water_cod_and_nitrogen_balance(changes):
     state = run(**changes)
     assert state.imbalances() == pytest.approx((0, 0), abs=1e-4)
-    assert state.streams[[at.EFFLUENT, at.CAKE], asm1.FLOW].sum() == pytest.approx(FLOW_M3_D)
+    assert state.streams[[at.EFFLUENT, at.CAKE], asm1.FLOW].sum() == pytest.approx(
+        FLOW_M3_D + state.plant.imported_reject_m3_d
+    )
 
 
 def test_wasting_holds_the_mixed_liquor_until_it_reaches_its_least():

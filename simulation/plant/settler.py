@@ -13,16 +13,14 @@ DEPTH_M = 4.0
 _UNSETTLEABLE_SHARE = 0.00228
 _PEAK_FLUX_G_M3 = 1850.0
 """About where the gravity flux is highest."""
-_BLANKET_G_M3 = 3000.0
-"""Takács's threshold of hindered settling."""
 
 
 def blanket_m(layers: Floats) -> Floats:
     """Return the sludge blanket's height, for profiles of shape (samples, LAYERS).
 
-    It holds the thick layers at the bottom, and as much of the next as that one's solids would fill.
+    It holds the bottom layers in which settling is hindered, and as much of the next as its solids fill.
     """
-    filled = np.minimum(layers[:, ::-1] / _BLANKET_G_M3, 1.0)
+    filled = np.minimum(layers[:, ::-1] / _PEAK_FLUX_G_M3, 1.0)
     rests_on_blanket = np.column_stack([np.ones(len(layers)), np.cumprod(filled[:, :-1] == 1, axis=1)])
     return np.asarray((filled * rests_on_blanket).sum(axis=1) * DEPTH_M / LAYERS)
 

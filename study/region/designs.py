@@ -1,7 +1,9 @@
 """Design each plant that the plan builds or changes, and check each existing one whose tanks are known."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
+
+from pydantic import Field
 
 from study import catalogue
 from study.core.details import StoredRows, Summary
@@ -20,10 +22,12 @@ from study.planners.plant.ledger import ledger_of
 from study.planners.plant.settings import PlantSettings
 from study.planners.plant.summary import PlantSummary
 from study.planners.plant.works_settings import ExistingPlant
+from study.planners.register.plants import Plant
 from study.region import DESIGN_PLANTS
 from study.region.handing import plant_of_influent, source_plan
 from study.region.parameters import PlantsParameters
 from study.region.plants import plants_of
+from study.region.reject_water import RejectWater, influent_with, settled_reject_water
 from study.region.results import CHECK, DESIGN, DESIGN_COSTS, DESIGNS
 
 _EFFLUENT = {"bod": "bod", "ammonia": "ammonia", "nitrate": "nitrate", "phosphorus": "total_p"}
@@ -35,6 +39,8 @@ class DesignsSummary(Summary):
     sewers_run: int | None
     """The plan whose plants they are. None is the register, at today's loads."""
     plant_run: int | None
+    reject_water: dict[str, dict[str, float]] = Field(default_factory=dict)
+    """By plant: the `m3_d` and `n_kg_d` from co-digestion's deliveries that it takes."""
 
 
 class Brief(NamedTuple):
@@ -53,9 +59,11 @@ def design_plants(job: Job) -> Outcome:
         raise InputError("There are no plants. Solve the sewers, or enter the existing plants.")
     _depend_on(job, sewers, main)
     own = region.find(plant_of_influent(inputs)) if main else None
-    wanted = {}
+    wanted, reject = {}, reject_water_of(inputs, region.plants)
+    if own and own.id in reject and not (_has_reject_water(inputs) or inputs.entered(INFLUENT)):
+        own = None  # The influent that the register gives has no reject water, so that design cannot stand.
     for plant in region.plants:
-        influent = list(plant.influent(inputs.settings, given).values())
+        influent = influent_with(inputs, plant, given, reject.get(plant.id))
         if plant.action != Action.KEEP and plant.load_pe >= given.least_pe and plant is not own:
             wanted[plant.id, DESIGN] = Brief(influent, {})
         if plant.existing.get("reactor_m3") and plant.existing.get("secondary_m2"):
@@ -70,10 +78,14 @@ def design_plants(job: Job) -> Outcome:
         for kind in (DESIGN, CHECK)
         if (plant.id, kind) in found
     ]
-    job.warn(*cautions_of(rows))
+    simulated = {key for key, _ in wanted} | ({own.id} if own and _has_reject_water(inputs) else set())
+    job.warn(*cautions_of(rows), *_unchecked_hosts(region.plants, reject, simulated))
     costs = [{**row, "site": key} for (key, _), (_, entries) in found.items() for row in entries]
     summary = DesignsSummary(
-        plants=rows, sewers_run=sewers.id if sewers else None, plant_run=main.id if main else None
+        plants=rows,
+        sewers_run=sewers.id if sewers else None,
+        plant_run=main.id if main else None,
+        reject_water={key: water._asdict() for key, water in reject.items()},
     )
     return Outcome(summary=summary.stored(), tables={DESIGNS.name: rows, DESIGN_COSTS.name: costs})
 
@@ -95,6 +107,21 @@ def current_designs(inputs: Inputs) -> Run | None:
     return (
         run if (made_for.sewers_run, made_for.plant_run) == (sewers and sewers.id, main and main.id) else None
     )
+
+
+def reject_water_of(inputs: Inputs, plants: Sequence[Plant]) -> dict[str, RejectWater]:
+    """Return the reject water with which each host of a digester is to be designed or checked."""
+    if not PlantSettings(inputs.settings).takes_reject_water:
+        return {}
+    return settled_reject_water(inputs, plants, _reject_water_used(inputs))
+
+
+def agree_with_codigestion(inputs: Inputs) -> bool:
+    """Return whether the latest designs have the reject water that the latest co-digestion plan returns."""
+    if not current_designs(inputs):
+        return True
+    sewers = inputs.latest_plan("sewers") if has_sewer_plan(inputs) else None
+    return reject_water_of(inputs, plants_of(inputs, sewers).plants) == _reject_water_used(inputs)
 
 
 def usable(rows: Rows) -> dict[str, Row]:
@@ -188,6 +215,28 @@ def _simulate(
     if job.monitor.cancelled:
         raise CancelledError("Cancelled before every plant was designed.")
     return found
+
+
+def _reject_water_used(inputs: Inputs) -> dict[str, RejectWater]:
+    run = inputs.state.latest_run(kind=DESIGN_PLANTS.name, scenario=inputs.scenario_name)
+    used = DesignsSummary.of(run).reject_water if run else {}
+    return {key: RejectWater(**water) for key, water in used.items()}
+
+
+def _has_reject_water(inputs: Inputs) -> bool:
+    return any(row["reject_n_kg_d"] for row in inputs.unwatched().rows(INFLUENT))
+
+
+def _unchecked_hosts(
+    plants: Sequence[Plant], returned: Mapping[str, RejectWater], simulated: Collection[str]
+) -> list[str]:
+    return [
+        f"Co-digestion returns {returned[plant.id].n_kg_d:,.0f} kg/d of ammonia to {plant.name or plant.id}, "
+        "which was not simulated with it. Enter that plant's tanks in the register, or the reject water in "
+        "its influent."
+        for plant in plants
+        if plant.id in returned and plant.id not in simulated
+    ]
 
 
 def _main_design(inputs: Inputs) -> Run | None:

@@ -15,10 +15,11 @@ from study.planners.plant.registered import influent_today
 from study.planners.register.layers import EXISTING_PLANTS
 from study.planners.register.plants import main_plant
 from study.planners.register.sewage import raw_sludge_of
-from study.region.designs import current_designs, has_sewer_plan, usable
+from study.region.designs import current_designs, has_sewer_plan, reject_water_of, usable
 from study.region.handing import hand_over, hand_over_from_register, source_plan
 from study.region.parameters import InfluentParameters, SludgeParameters
 from study.region.plants import plants_of
+from study.region.reject_water import influent_with
 from study.region.results import DESIGNS
 
 
@@ -32,7 +33,9 @@ def sewers_to_influent(job: Job) -> Outcome:
     if (plant := region.find(given.site) if given.site else main_plant(region.plants)) is None:
         known = join_words((each.id for each in region.plants), "or")
         raise InputError(f"The sewer plan builds no plant at {given.site}. Choose {known}.")
-    periods, load = plant.influent(inputs.settings, given), f"{plant.id}, for {plant.load_pe:,.0f} PE"
+    water = reject_water_of(inputs, region.plants).get(plant.id)
+    periods = {row["id"]: row for row in influent_with(inputs, plant, given, water)}
+    load = f"{plant.id}, for {plant.load_pe:,.0f} PE"
     if not inputs.entered(INFLUENT):
         hand_over(job, run, INFLUENT.name, periods, site=plant.id)
         return Outcome(message=f"The influent is now that of {load}.")

@@ -100,6 +100,12 @@ class _Flowsheet(Settings, group="Flowsheet"):
         ("any", "with", "without"),
         formerly="without",
     )
+    takes_reject_water = flag(
+        "Take co-digestion's reject water",
+        "In planning the region, a plant that hosts a digester is designed or checked with it.",
+        True,
+        formerly=False,
+    )
     quaternary = flag(
         "Quaternary treatment", "For `kinetic`. Adds an ozone stage, which removes micropollutants.", False
     )

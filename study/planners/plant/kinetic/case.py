@@ -139,6 +139,8 @@ def _trains(settings: PlantSettings, sewage: Sewage, limits_nitrogen: bool) -> t
 
     primaries = allowed(settings.primary, "with", "without")
     digesters = allowed(settings.digester, "anaerobic", "aerobic")
+    if sewage.reject_n_g_d.any() and "anaerobic" in digesters:
+        digesters = ["anaerobic"]  # That is where the imported reject water comes from.
     if load_pe <= settings.extended_aeration_pe and settings.primary != "with" and "aerobic" in digesters:
         primaries, digesters = ["without"], ["aerobic"]
     trains = [

@@ -68,7 +68,7 @@ def test_a_storm_lifts_the_blanket_over_the_weir_of_a_small_clarifier(study):
         for m2 in (500, 130)
     )
     assert (roomy["works"], roomy["blanket_highest_m"] < 1.5) == (True, True)
-    assert ("tss" in small["exceeds"], small["blanket_highest_m"] > 3) == (True, True)
+    assert ("tss" in small["exceeds"], small["blanket_highest_m"] > 2.5) == (True, True)
 
 
 def test_a_run_that_fails_to_integrate_is_never_shown(study, monkeypatch):

@@ -107,3 +107,15 @@ def test_fractions_that_do_not_add_up_are_named(study, row, settings, named):
 def test_components_that_are_not_the_cod_are_named(study, x_s, warnings):
     run = designed(study, [DRY | {"s_i": 30, "s_s": 100, "x_i": 100, "x_s": x_s}])
     assert sum("do not add up to the COD in period dry" in each for each in run.warnings) == warnings
+
+
+def test_carbon_or_treatment_keeps_the_limit_on_nitrogen_that_imported_reject_water_breaks(study):
+    rows = sewage_of(50_000, reject_m3_d=150, reject_n_kg_d=300)
+    neither = {"plant.standard": "eu-2024-10k", "plant.carbon_max": 0, "plant.reject_treatment": "without"}
+    assert "Total N must be at most 10" in designed(study, rows, ONE_TRAIN | neither).message
+    treated = designed(study, rows, {"plant.reject_treatment": "any"}).summary
+    assert (treated["works"], treated["treats_reject"], treated["costs"]["carbon"]) == (True, True, 0)
+    assert treated["costs"]["reject_capital"] > 0 < treated["averages"]["kwh_by_consumer"]["reject_aeration"]
+    rows = sewage_of(50_000, reject_m3_d=75, reject_n_kg_d=150)
+    dosed = designed(study, rows, neither | {"plant.carbon_max": 40, "plant.recycle_max": 8}).summary
+    assert (dosed["works"], dosed["treats_reject"], dosed["costs"]["carbon"] > 0) == (True, False, True)

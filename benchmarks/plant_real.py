@@ -145,8 +145,8 @@ def beside_real_plants(sizes_pe: tuple[int, ...]) -> list[Target]:
         "US plants' cake",
     )
     print_table("Sludge in g/PE·d and reactor in L/PE", columns, sludge_rows)
-    columns = ("PE", "kWh used", "kWh made", "CAPEX (€)", "With N, P", "EPA ($ of 2022)", "VSA (€)")
-    print_table("For each PE. German plants use 34.3 kWh an inhabitant in a year", columns, cost_rows)
+    headings = ("PE", "kWh used", "kWh made", "CAPEX (€)", "With N, P", "EPA ($ of 2022)", "VSA (€)")
+    print_table("For each PE. German plants use 34.3 kWh an inhabitant in a year", headings, cost_rows)
     oldenburg = (325 + (120_000 + 62_000) / 4891) * euros_per("€", 2007, PRICE_YEAR)
     print(f"Oldenburg's plant for 4,891 PE costs {oldenburg:.0f} €/PE, before any fees or contingency.")
     return [

@@ -61,7 +61,9 @@ def conclude(run: Run, view: View) -> Finding:
 def _action(run: Run, tanks: Rows) -> str:
     basis = PlantSummary.of(run).basis
     load = f" for {rounded(basis.population_equivalent)}\xa0PE" if basis else ""
-    return f"Build a plant{load} with {_tanks(tanks)}."
+    summary = PlantSummary.of(run)
+    stages = ["reject water treatment"] * summary.treats_reject + ["an ozone stage"] * summary.is_quaternary
+    return f"Build a plant{load} with {_tanks(tanks)}." + f" Add {join_words(stages)}." * bool(stages)
 
 
 def _tanks(tanks: Rows) -> str:

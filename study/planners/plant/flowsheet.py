@@ -55,7 +55,7 @@ def draw_flowsheet(run: Run, period: int) -> Diagram:
         arrows.append(Arrow(points, text, colour, 1.2 + 2.3 * math.sqrt(share), faded=not used))
     if CHECKS.name in run.tables and PlantSummary.of(run).technologies["reactor"] == "mle":
         arrows.append(Arrow(_RECYCLE, f"Recycle {format_value(operation['recycle_m3_d'])}", BLUE, 3.0))
-    boxes = [*_ends(run, period, streams), *_units(run, operation, streams)]
+    boxes = [*_ends(run, period, streams), *_units(run, operation, streams), *_additions(run, operation)]
     model = "" if CHECKS.name in run.tables else " in the paper's model"
     return Diagram(f"Flowsheet{model} (flows in m³/d)", boxes, arrows)
 
@@ -130,6 +130,20 @@ def _units(run: Run, operation: Row, streams: Mapping[str, Row]) -> list[Box]:
         separator("Thickener", "waste_sludge", "thickened", 740, 250),
         separator("Dewatering", "digester_out", "cake", 480, 430),
     ]
+
+
+def _additions(run: Run, operation: Row) -> list[Box]:
+    """Return a box that lists what the plant has besides the units that are drawn, if it has any."""
+    wordings = {
+        "carbon_kg_d": "Carbon dosed: {} kg COD/d",
+        "imported_n_kg_d": "Imported reject: {} kg N/d",
+        "deammonified_kg_d": "Reject treatment: {} kg N/d",
+    }
+    lines = [
+        text.format(format_value(operation[name])) for name, text in wordings.items() if operation.get(name)
+    ]
+    lines += ["Ozone stage"] * PlantSummary.of(run).is_quaternary
+    return [Box("\n".join(["Also", *lines]), 900, 380, 200, 26 + 16 * len(lines), GREY)] if lines else []
 
 
 def _tip(stream: Row) -> str:

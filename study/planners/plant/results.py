@@ -62,6 +62,7 @@ OPERATION = Layer(
         Field("oxygen_kg_d", "Oxygen", unit="kg/d"),
         Field("iron_kg_d", "Iron", unit="kg/d"),
         Field("carbon_kg_d", "Carbon", unit="kg/d", meaning="Dosed, as COD."),
+        Field("imported_n_kg_d", "Imported reject water", unit="kg/d", meaning="Its ammonia N."),
         Field("deammonified_kg_d", "Removed from reject water", unit="kg/d", meaning="Ammonia N."),
         Field("alkalinity_mmol_l", "Alkalinity left", unit="mmol/L"),
         *_DIGESTER,

@@ -75,7 +75,8 @@ class PlantSummary(PlantAdditions):
     costs_by_line: dict[str, float] = Field(default_factory=dict)
     investment: float | None = None
     secondary_m2: float | None = None
-    treats_reject: bool | None = None
+    treats_reject: bool = False
+    is_quaternary: bool = False
     co2e_t_per_year: float | None = None
     basis: Basis | None = None
     imbalance_percent: dict[str, float] = Field(default_factory=dict)

@@ -47,7 +47,7 @@ class CostLaws(Settings, group="Cost laws"):
     sludge_share = percent(
         "Sludge's share of a plant",
         "Of its yearly cost. The regional summary leaves it out where co-digestion prices that sludge.",
-        38.0,
+        37.0,
         DESIGNED,
         formerly=0.0,
     )

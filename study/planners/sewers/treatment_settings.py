@@ -36,7 +36,7 @@ class TreatmentSettings(Settings, group="Treatment levels"):
     nitrifying_ammonia_mg_l = concentration("Ammonia", 2.0, of="Nitrifying")
     nitrifying_nitrate_mg_l = concentration("Nitrate", 25.0, of="Nitrifying")
     nitrifying_phosphorus_mg_l = concentration("Phosphorus", 5.0, of="Nitrifying")
-    nutrient_cost = _cost_factor("Nutrient removal", 1.1)
+    nutrient_cost = _cost_factor("Nutrient removal", 1.11)
     nutrient_do_mg_l = concentration("DO", 4.0, of="Nutrient removal")
     nutrient_bod_mg_l = concentration("BOD₅", 8.0, of="Nutrient removal")
     nutrient_ammonia_mg_l = concentration("Ammonia", 1.0, of="Nutrient removal")

@@ -50,6 +50,7 @@ def describe_plant(case: KineticCase, assessed: Assessment) -> Outcome:
             volumes_m3={row["tank"]: row["volume_m3"] for row in tanks},
             secondary_m2=design.secondary_m2,
             treats_reject=design.train.treats_reject,
+            is_quaternary=problem.is_quaternary,
             investment=sum(costs.investment.values()),
             costs=yearly,
             costs_by_line=costs_by(yearly, "line"),
@@ -155,6 +156,7 @@ def _operation_row(table: StreamTable, assessed: Assessment, period: int) -> dic
         "oxygen_kg_d": state.exchanges.reactor_oxygen / 1000,
         "iron_kg_d": IRON_PER_P * state.exchanges.precipitated_p / 1000,
         "carbon_kg_d": state.plant.carbon_g_d / 1000,
+        "imported_n_kg_d": state.plant.imported_reject_n_g_d / 1000,
         "deammonified_kg_d": state.exchanges.deammonified_n / 1000,
         "alkalinity_mmol_l": state.streams[at.EFFLUENT, asm1.S_ALK] / flows[at.EFFLUENT],
     }

@@ -1,7 +1,6 @@
 """`outfall selftest`: use each native library once, with no network, to check an installation."""
 
 import math
-import tempfile
 import time
 import traceback
 from collections.abc import Callable, Iterator
@@ -11,6 +10,7 @@ from pathlib import Path
 import typer
 
 from cli.exporting import export
+from study.core.files import scratch_folder
 
 _SOLVE_FOR_S = 20.0
 # The Granollers plant, in ETRS89 / UTM zone 31N and in degrees.
@@ -20,8 +20,8 @@ _PROJECTED, _DEGREES = (439_290, 4_602_200), (2.2718, 41.5692)
 def selftest() -> None:
     """Check this installation: reproject, read OSM, run each solver, and export."""
     failed = 0
-    with tempfile.TemporaryDirectory() as folder:
-        for name, check in _checks(Path(folder)):
+    with scratch_folder() as folder:
+        for name, check in _checks(folder):
             started = time.perf_counter()
             try:
                 check()

@@ -6,16 +6,21 @@ Samples, sweeps, comparisons and the policy study all run through `Workers`.
 import functools
 import math
 import multiprocessing
+import os
 import pickle
+import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError as CancelledFutureError
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from optimisation.threads import core_count
 from study.core.errors import CancelledError, InputError
+from study.core.files import scratch_folder
 from study.core.jobs import Control
 from study.core.settings import Settings, integer, text
 
@@ -30,6 +35,7 @@ _WORTH_WORKERS_S = 8.0
 """Starting workers takes a second or two, so less work than this is done here."""
 _TRIAL_S, _POLL_S, _CONNECT_S = 0.5, 0.02, 4.0
 _BATCHES_A_WORKER = 25
+_IS_BUNDLE = hasattr(sys, "frozen")
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 """A worker has one core, and idle BLAS threads spin on the others'."""
 _shared: Any = None
@@ -112,7 +118,8 @@ class Workers(ExitStack, Generic[Shared]):
                 done = min(first + size * sum(each.done() for each in futures.values()), len(items))
                 control.report(f"{done:,} of {len(items):,} {noun}", done / len(items))
                 time.sleep(_POLL_S)
-            if future.done():
+            # On Windows, Ctrl+C also ends the workers that are still starting, and their items fail.
+            if future.done() and not (control.cancelled and future.exception()):
                 yield from enumerate(future.result(), start)
 
 
@@ -134,18 +141,43 @@ def _processes(count: int, packed: bytes) -> Iterator[tuple[Submit, int]]:
     import loky
 
     # A bundle has no interpreter to start, and PyInstaller knows only the standard library's way round that.
-    context = multiprocessing.get_context("spawn") if hasattr(sys, "frozen") else None
-    pool = loky.ProcessPoolExecutor(
-        count, context=context, initializer=_keep_shared, initargs=(packed,), env=_ONE_THREAD
-    )
+    context = multiprocessing.get_context("spawn") if _IS_BUNDLE else None
+    lifeline, held_end = multiprocessing.Pipe(duplex=False)
+    with scratch_folder() as folder, lifeline, held_end:
+        # Were it sent with the start of a worker, one that died before reading it would hang this process.
+        (shared := folder / "shared.pickle").write_bytes(packed)
+        pool = loky.ProcessPoolExecutor(
+            count, context=context, initializer=_start_worker, initargs=(shared, lifeline), env=_ONE_THREAD
+        )
+
+        def submit(work: Work, items: Sequence[Any]) -> Any:
+            with _interrupts_held():  # It is here that the processes are started.
+                return pool.submit(_run_on_kept, work, items)
+
+        try:
+            yield submit, count
+        except loky.BrokenProcessPool:
+            raise InputError(
+                "A worker process was ended, perhaps for want of memory. Try again with workers=1."
+            ) from None
+        finally:
+            pool.shutdown(wait=True, kill_workers=True)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Hold Ctrl+C back from this thread. Processes that it starts meanwhile inherit that."""
+    if sys.platform == "win32":
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # Its start lets the signal through again, so it comes first.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
-        yield functools.partial(pool.submit, _run_on_kept), count
-    except loky.BrokenProcessPool:
-        raise InputError(
-            "A worker process was ended, perhaps for want of memory. Try again with workers=1."
-        ) from None
+        yield
     finally:
-        pool.shutdown(wait=True, kill_workers=True)
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager
@@ -173,12 +205,32 @@ def _cluster(address: str, packed: bytes) -> Iterator[tuple[Submit, int]]:
             raise InputError(f"The cluster at {address} failed: {error}") from None
 
 
-def _keep_shared(packed: bytes) -> None:
+def _start_worker(shared: Path, lifeline: Any) -> None:
+    """Ctrl+C reaches every process of a command, but it is for the parent to decide what stops."""
+    global _shared
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_parent, args=(lifeline,), daemon=True).start()
+    _keep_to_one_thread()
+    _shared = pickle.loads(shared.read_bytes())
+
+
+def _exit_with_parent(lifeline: Any) -> None:
+    """Nothing is ever sent on the lifeline. It closes when the parent ends, even by a kill."""
+    with suppress(EOFError, OSError):
+        lifeline.recv()
+    os._exit(1)
+
+
+@functools.cache
+def _keep_to_one_thread() -> None:
+    """The variables reach the libraries that are loaded later, and threadpoolctl those loaded already."""
+    from threadpoolctl import threadpool_limits
+
     from optimisation.highs import keep_to_one_thread
 
-    global _shared
+    os.environ.update(_ONE_THREAD)
+    threadpool_limits(1)
     keep_to_one_thread()
-    _shared = pickle.loads(packed)
 
 
 def _run_on_kept(work: Work, items: Sequence[Any]) -> list[Any]:
@@ -186,4 +238,5 @@ def _run_on_kept(work: Work, items: Sequence[Any]) -> list[Any]:
 
 
 def _run_batch(shared: Any, work: Work, items: Sequence[Any]) -> list[Any]:
+    _keep_to_one_thread()
     return [work(shared, item, Control()) for item in items]

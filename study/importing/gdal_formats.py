@@ -7,7 +7,6 @@ sees only a copy, under a fixed name in an empty folder, of a file shown to be w
 import contextlib
 import re
 import sqlite3
-import tempfile
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,6 +16,7 @@ import pyogrio
 import shapely
 
 from study.core.errors import InputError
+from study.core.files import scratch_folder
 from study.core.names import fold
 from study.core.schema import join_words
 from study.importing import limits
@@ -63,7 +63,7 @@ def read_with_gdal(suffix: str, files: Mapping[str, bytes], reading: Reading) ->
         raise InputError(
             f"{reading.origin} needs its {join_words(lacking)} beside it. Copy all its files, or zip them."
         )
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+    with scratch_folder() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for ending, content in files.items():
             Path(folder, "source" + ending).parent.mkdir(exist_ok=True)
@@ -74,7 +74,7 @@ def read_with_gdal(suffix: str, files: Mapping[str, bytes], reading: Reading) ->
                 _check_geopackage(path, reading.origin)
             return _read(path, _choose_layer(path, reading), _encoding(files, reading), reading)
         except _GDAL_ERRORS as error:
-            cause = str(error).replace(str(path), reading.origin).replace(folder, "").split(";")[0]
+            cause = str(error).replace(str(path), reading.origin).replace(str(folder), "").split(";")[0]
             raise InputError(f"{reading.origin} cannot be read, and may be damaged: {cause}") from None
 
 

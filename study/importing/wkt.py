@@ -1,12 +1,12 @@
 """Shapes in well-known text, with the curves and the SRID that spatial databases write."""
 
 import re
-import tempfile
 import warnings
-from pathlib import Path
 from typing import Any
 
 import shapely
+
+from study.core.files import scratch_folder
 
 _SRID = re.compile(r"(?i)SRID=(\d+);")
 _CURVED = re.compile(r"(?i)(CIRCULARSTRING|COMPOUNDCURVE|CURVEPOLYGON|MULTICURVE|MULTISURFACE)[\w\s(),.+-]*")
@@ -38,8 +38,8 @@ def _straightened(texts: list[str]) -> list[Any]:
     import pyogrio
 
     lines = ["number,WKT", *(f'{number},"{" ".join(text.split())}"' for number, text in enumerate(texts))]
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+    with scratch_folder() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        (path := Path(folder, "curves.csv")).write_text("\n".join(lines), encoding="utf-8")
+        (path := folder / "curves.csv").write_text("\n".join(lines), encoding="utf-8")
         shapes = pyogrio.raw.read(path, force_2d=True, MAX_LINE_SIZE=-1)[2]
     return list(shapely.from_wkb(shapes, on_invalid="ignore"))

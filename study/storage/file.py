@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path, PurePath
 
 from study.core.errors import InputError
-from study.core.files import written_whole
+from study.core.files import clear_abandoned_drafts, written_whole
 from study.core.state import State
 from study.storage import geopackage, tables
 
@@ -62,6 +62,7 @@ class StudyFile:
     def __init__(self, path: Path, stored: tables.StoredFormat) -> None:
         self.path, self.stored = path, stored
         self._stamp: object = None
+        clear_abandoned_drafts(path.parent)
         self._revision = -1
 
     def create(self, state: State) -> None:
@@ -120,6 +121,8 @@ class StudyFile:
             raise InputError(f"There is no study at {self.path}.")
         address = sqlite_address(self.path.resolve(), "rw")
         with self._explained(), closing(sqlite3.connect(address, timeout=_BUSY_WAIT_S, uri=True)) as db:
+            # Until the commit the file is then untouched, and whole even without its journal.
+            db.execute("PRAGMA cache_spill = OFF")
             db.execute(begin)
             yield db
             db.commit()
@@ -134,7 +137,11 @@ class StudyFile:
 
     def _damaged(self, error: Exception) -> InputError:
         cause = str(error).partition("\n")[0]
-        return InputError(f"{self.path.name} is damaged ({cause}). Restore it from a backup.")
+        return InputError(
+            f"{self.path.name} is damaged ({cause}). If it was copied after a crash, it lacks its journal: "
+            f"copy the original again, with the {self.path.name}-journal beside it. "
+            "Otherwise, restore it from a backup."
+        )
 
     def _current_stamp(self) -> object:
         stamp: list[object] = []

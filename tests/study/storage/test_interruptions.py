@@ -1,16 +1,19 @@
 """A kill or a full disk at any moment leaves the old study or the new, whole."""
 
+import errno
 import os
+import re
 import shutil
 import signal
 import sqlite3
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 
-from outfall import Study
+from outfall import InputError, Study
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
 
@@ -103,3 +106,49 @@ def test_a_new_study_is_not_spoiled_by_the_journal_of_the_one_it_replaces(exampl
     assert path.with_name("besos.gpkg-journal").exists()
     Study.create(path, "besos-network", overwrite=True)
     assert len(Study(path).rows("digesters")) == 3
+
+
+@pytest.mark.parametrize(("how", "number"), [("kill", 8), ("kill", 12), ("die writing", 300_000)])
+def test_a_copy_without_its_journal_is_whole_or_says_what_it_lacks(example, tmp_path, how, number):
+    original = example("besos")
+    command = [sys.executable, "-c", CHANGE, how, f"{original.path}@{number}"]
+    subprocess.run(command, cwd=Path(__file__).parents[3], check=True)
+    copy = shutil.copy(original.path, tmp_path / "copy.gpkg")
+    if how == "kill":
+        assert version_of(Study(copy), original) == "old"
+    else:
+        with pytest.raises(InputError, match=r"lacks its journal.*copy\.gpkg-journal"):
+            Study(copy)
+
+
+def test_drafts_are_cleared_after_a_kill_and_not_while_they_are_written(study, tmp_path):
+    script = """
+import sys, pathlib
+from study.core.files import written_whole
+with written_whole(pathlib.Path(sys.argv[1])) as draft:
+    draft.write_text("half")
+    print(flush=True)
+    input()
+"""
+    (tmp_path / ".outfall-notes.txt").touch()
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "cwd": Path(__file__).parents[3]}
+    with subprocess.Popen([sys.executable, "-c", script, tmp_path / "map.pdf"], **pipes) as writer:
+        writer.stdout.readline()
+        Study(study.path)
+        assert len(list(tmp_path.glob(".outfall-*.pdf"))) == 1
+        writer.kill()
+    Study(study.path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == [".outfall-notes.txt", "study.gpkg"]
+
+
+def test_a_full_temporary_folder_is_named(example, tmp_path, monkeypatch):
+    def write_nothing(*_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    study = example("besos")
+    (folder := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    monkeypatch.setattr(Path, "write_bytes", write_nothing)
+    with pytest.raises(InputError, match=f"temporary folder {re.escape(str(folder))} is full"):
+        study.import_file("generators", study.path)
+    assert list(folder.iterdir()) == []

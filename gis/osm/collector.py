@@ -17,7 +17,11 @@ _MADE_UP_IDS = -(1 << 40)
 
 
 class Collector:
-    """A `Dataset` held in compact arrays. Of each object, the last of its highest version counts."""
+    """A `Dataset` held in compact arrays. Of each object, the last of its highest version counts.
+
+    A copy with no tags does not replace one of the same version that has them: Overpass's `out skel` repeats
+    objects so.
+    """
 
     may_be_cut = False
 
@@ -27,7 +31,7 @@ class Collector:
         self._node_ids, self._way_ids, self._refs = array("q"), array("q"), array("q")
         self._node_facts = array("i")  # version, tags, x and y
         self._way_facts = array("i")  # version, tags and size
-        self._relations: dict[int, tuple[int, Relation]] = {}
+        self._relations: dict[int, tuple[tuple[int, bool], Relation]] = {}
 
     def add_node(
         self, osm_id: int, at: Position | None, tags: Mapping[str, str] | None, version: int = 0
@@ -37,6 +41,8 @@ class Collector:
         if not (abs(lon) <= 180 and abs(lat) <= 90):
             raise ValueError(f"node {osm_id} is at {lon:g}, {lat:g}")
         index = self._number("n", osm_id, tags if at else None)
+        if at is None and tags is not None and not version:
+            version = BORROWED - 1  # Overpass's `out tags` only leaves the position out.
         self._node_ids.append(osm_id)
         self._node_facts.extend(
             (version, index, round(lon * UNITS_PER_DEGREE), round(lat * UNITS_PER_DEGREE))
@@ -57,9 +63,10 @@ class Collector:
         version: int = 0,
     ) -> None:
         self.relation_count += 1
-        if osm_id not in self._relations or version >= self._relations[osm_id][0]:
+        rank = (version, tags != {})
+        if osm_id not in self._relations or rank >= self._relations[osm_id][0]:
             self._relations[osm_id] = (
-                version,
+                rank,
                 Relation(osm_id, self._number("r", osm_id, tags or {}), members),
             )
 
@@ -102,7 +109,7 @@ class Collector:
 
 def _current(ids: Ints, facts: Ints) -> Ints:
     """The row of each object's last version, in order of id, without those that it deletes."""
-    order = np.lexsort((facts[:, 0], ids))
+    order = np.lexsort((facts[:, 1] != 0, facts[:, 0], ids))
     last = order[np.append(ids[order][1:] != ids[order][:-1], True)] if len(ids) else order
     current: Ints = last[facts[last, 1] != _DELETED]
     return current

@@ -21,10 +21,15 @@ _MOST_HEADER_BYTES, _MOST_BLOB_BYTES = 64 * 1024, 32 * 1024 * 1024  # from the f
 _PLAIN_NODES, _DENSE_NODES, _WAYS, _RELATIONS = 1, 2, 3, 4
 _USUAL_FEATURES = (b"OsmSchema-V0.6", b"DenseNodes")
 _NANODEGREES_PER_UNIT = 100
+_UNREAD_COMPRESSIONS = {4: "LZMA", 5: "bzip2", 7: "Zstandard (zstd)"}
 
 
 class UnusualPbfError(Exception):
     """The file is of a form that is left to libosmium, such as a history file."""
+
+
+class CompressionError(Exception):
+    """The file is compressed by the method that is named, which neither reader knows."""
 
 
 def blobs(file: BinaryIO) -> Iterator[tuple[bytes, bytes]]:
@@ -201,7 +206,10 @@ def _unpacked(data: bytes) -> Messages:
     blob = message(data)
     if blob.has(1):
         return message(blob.content(1).tobytes())
-    if not blob.has(3):  # It is compressed with something other than zlib.
+    for field, method in _UNREAD_COMPRESSIONS.items():
+        if blob.has(field):
+            raise CompressionError(method)
+    if not blob.has(3):  # libosmium also reads LZ4.
         raise UnusualPbfError
     stream = zlib.decompressobj()
     content = stream.decompress(blob.content(3).data, _MOST_BLOB_BYTES)

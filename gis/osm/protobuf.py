@@ -13,7 +13,7 @@ from gis.arrays import Ints
 
 Bytes = NDArray[np.uint8]
 Hashes = NDArray[np.uint64]
-_VARINT, _BYTES = 0, 2  # wire types
+_VARINT, _FIXED_64, _BYTES, _FIXED_32 = 0, 1, 2, 5  # wire types
 _FIELDS = 21  # the most that a message of OSM's has
 _checked = partial(compiled, boundscheck=True)
 
@@ -79,6 +79,11 @@ def _varint(data: Bytes, at: int) -> tuple[int, int]:
 def _field(data: Bytes, at: int, limit: int) -> tuple[int, int, int]:
     """The number of the field at a position, and where its content starts and ends."""
     key, start = _varint(data, at)
+    if key & 7 in (_FIXED_64, _FIXED_32):  # OSM has none, but a writer may add fields of its own.
+        end = start + (8 if key & 7 == _FIXED_64 else 4)
+        if end > limit:
+            raise ValueError("a field is not whole")
+        return key >> 3, start, end
     value, end = _varint(data, start)
     if key & 7 == _BYTES and 0 <= value <= limit - end:
         return key >> 3, end, end + value

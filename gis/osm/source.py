@@ -17,7 +17,7 @@ from xml.parsers.expat import ExpatError
 from gis.errors import GisError, Progress
 from gis.osm.blocks import PHRASE, Dataset
 from gis.osm.collector import Collector
-from gis.osm.pbf import PbfFile, blobs
+from gis.osm.pbf import CompressionError, PbfFile, blobs
 from gis.osm.text_forms import IncompleteReplyError, read_overpass_json, read_xml
 
 MOST_XML_BYTES, MOST_BYTES_AT_ONCE = 4_000_000_000, 600_000_000
@@ -99,6 +99,11 @@ class Source:
             yield
         except IncompleteReplyError as error:
             raise GisError(f"{name} is incomplete: the server gave up ({error}); ask for less.") from error
+        except CompressionError as error:
+            raise GisError(
+                f"{name} is compressed with {error}, which Outfall cannot unpack; "
+                "have it written again with zlib, the usual compression of .osm.pbf."
+            ) from error
         except (*_DAMAGE, gzip.BadGzipFile, RecursionError) as error:
             if isinstance(error, UnicodeError):
                 raise GisError(f"{name} is not in UTF-8; save it again in UTF-8.") from error

@@ -16,6 +16,8 @@ _NO_LIMIT = {"none", "no", "default", "unsigned", "no_sign", "no_indications", "
 _NUMBER = r"(\d+(?:[.,]\d+)?|[.,]\d+)"
 _QUANTITY = re.compile(rf"{_NUMBER}\s*([a-z/ ]*)\.?")
 _THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[., ]\d{3})+(?=\s*(?:kg|lb))")
+_GROSS_WEIGHT = re.compile(r"\(?(?<![a-z])(m\.?g\.?w|gvwr?|gvm|mam|ptac|pma|zgg|zgm|mma|gross|max)\b\.?\)?")
+"""What signs write beside a limit to say that it is on the whole vehicle."""
 _FEET = re.compile(rf"{_NUMBER}\s*(?:'|ft\.?|feet|foot)[\s-]*(?:{_NUMBER}\s*(?:\"|''|in\.?|inch|inches)?)?")
 _QUOTES = str.maketrans("’′\N{ACUTE ACCENT}`”″", "''''\"\"")
 _TONNES = {
@@ -86,6 +88,7 @@ def _number(text: str) -> float:
 
 
 def _weight(text: str) -> float | None:
+    text = _GROSS_WEIGHT.sub("", text).strip()
     return _quantity(_THOUSANDS.sub(lambda match: re.sub(r"\D", "", match[0]), text), _TONNES)
 
 

@@ -1,5 +1,6 @@
 """A page as a PNG, PDF or SVG file."""
 
+import re
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -14,6 +15,8 @@ from gui.page.layout import Page
 from study.core.files import written_whole
 
 PAGE_FORMATS = {".pdf": "PDF page", ".png": "PNG image", ".svg": "SVG drawing"}
+_NOT_XML = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
+"""In UTF-8: the characters that XML forbids, such as the soft line break that Word pastes."""
 
 
 def export_page(page: Page, path: Path) -> None:
@@ -75,6 +78,10 @@ def _write_pdf(page: Page, buffer: QBuffer) -> None:
 
 
 def _write_svg(page: Page, buffer: QBuffer) -> None:
+    buffer.write(_NOT_XML.sub(b" ", in_memory(lambda drawn: _draw_svg(page, drawn))))
+
+
+def _draw_svg(page: Page, buffer: QBuffer) -> None:
     generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
     generator.setOutputDevice(buffer)
     generator.setResolution(UNITS_PER_INCH)

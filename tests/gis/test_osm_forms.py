@@ -214,3 +214,25 @@ def test_a_damaged_pbf_is_read_or_refused_in_a_sentence(small_pbf, changes):
         assert read_extract(path)[0].road_km >= 0
     except GisError as error:
         assert "damaged.pbf" in str(error)  # noqa: PT017
+
+
+@pytest.mark.parametrize("skeleton_first", [False, True])
+def test_untagged_copies_do_not_replace_tagged_objects(sketch, skeleton_first):
+    full = sketch.elements()
+    skeleton = [re.sub(r"<tag [^>]*/>", "", line) for line in full]
+    path = sketch.write(skeleton + full if skeleton_first else full + skeleton)
+    assert trip_km(read_extract(path)[0]) == (10, 4)
+
+
+def test_a_field_of_fixed_width_is_passed_over():
+    fixed_32, fixed_64 = b"\x15" + b"\xff" * 4, b"\x19" + b"\xff" * 8
+    assert protobuf.message(fixed_32 + fixed_64 + b"\x08\x07").integer(1) == 7
+    with pytest.raises(ValueError, match="not whole"):
+        protobuf.message(fixed_64[:-1])
+
+
+def test_an_unread_compression_is_named(tmp_path):
+    header, blob = b"\x0a\x09OSMHeader\x18\x03", b"\x3a\x01\x00"
+    (path := tmp_path / "a.osm.pbf").write_bytes(len(header).to_bytes(4, "big") + header + blob)
+    with pytest.raises(GisError, match="compressed with Zstandard"):
+        read_extract(path)

@@ -17,6 +17,9 @@ tag_text = st.text(max_size=12) | st.text("0123456789.,;'\" @()<>=tmkgweight", m
     [
         (parse_weight_t, "7,5 T", 7.5),
         (parse_weight_t, "3.500 kg", 3.5),
+        (parse_weight_t, "6t mgw", 6),
+        (parse_weight_t, "7.5T m.g.w.", 7.5),
+        (parse_weight_t, "PTAC 3,5 t", 3.5),
         (parse_weight_t, "12,000 lbs", 5.4431),
         (parse_weight_t, "10 st", 9.0718),
         (parse_weight_t, "12;7.5", 7.5),

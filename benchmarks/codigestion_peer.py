@@ -41,8 +41,8 @@ class Blending(Problem):  # type: ignore[misc]
 
     def _evaluate(self, steps: Floats, out: dict[str, Any], *_: Any, **__: Any) -> None:
         form, flows = self.form, self.flows(steps)
-        used = np.minimum(form.biogas(flows), form.biogas_capacity).sum(axis=1)
-        out["F"] = -(flows * form.gain).sum(axis=(1, 2)) - form.biogas_worth * used
+        used = np.minimum(form.biogas(flows), form.tiers.capacity)
+        out["F"] = -(flows * form.gain).sum(axis=(1, 2)) - used @ form.tiers.worth[0]
         out["G"] = steps @ self.weights - self.uppers
 
 

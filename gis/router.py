@@ -13,7 +13,7 @@ from gis.errors import Progress, part_of, silent
 from gis.extract import Extract
 from gis.options import RouteOptions, SensitivePlace, Site
 from gis.routing.engine import Engine
-from gis.routing.exposure import describe, social_impact
+from gis.routing.exposure import PLACE_KINDS, describe, social_impact
 from gis.routing.snapping import Anchor, distance_text
 from gis.routing.totals import CUTS_THROUGH, FIRST_COUNT, HOMES_M, LIVING_M, METRES, MINUTES, POINTS
 
@@ -21,6 +21,7 @@ Pair = tuple[int, int]
 _THREADS = 2
 _POLL_S = 0.1
 _MOST_OF_A_KIND = 4
+_SCHOOL_COUNTS = [FIRST_COUNT + list(PLACE_KINDS).index(kind) for kind in ("school", "kindergarten")]
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,10 @@ class Route:
     line: Floats | None = field(default=None, compare=False, repr=False)
     notes: str | None = None
     """Bans at some hours and farm roads on the way out or back, and closed roads at the ends."""
+    return_exposure: float | None = None
+    return_line: Floats | None = field(default=None, compare=False, repr=False)
+    passes_school: bool | None = None
+    """Whether it passes a school or a kindergarten, out or back."""
 
 
 @dataclass(frozen=True)
@@ -82,8 +87,12 @@ class Router:
         pairs: Sequence[Pair] | None = None,
         lines: bool = True,
         progress: Progress | None = None,
+        detour: float = 0.0,
     ) -> RouteSet:
-        """Route the given pairs of indices in their order, or every pair origin by origin."""
+        """Route the given pairs of indices in their order, or every pair origin by origin.
+
+        `detour` is the minutes that the truck gives to avoid one point of exposure, on top of its preference.
+        """
         report = progress or silent
         engine = self.prepare(part_of(report, 0.0, 0.3))
         sites = list(dict.fromkeys([*origins, *destinations]))
@@ -93,7 +102,7 @@ class Router:
             anchors[site] = engine.snapper.snap(site)
         if pairs is None:
             pairs = [(i, j) for i in range(len(origins)) for j in range(len(destinations))]
-        job = _Job(engine, self.options, origins, destinations, anchors, lines)
+        job = _Job(engine, self.options, origins, destinations, anchors, lines, detour)
         found = job.run(pairs, part_of(report, 0.4, 1.0))
         report(1.0, "Routes found")
         return RouteSet(
@@ -160,8 +169,9 @@ class _Job:
         destinations: Sequence[Site],
         anchors: dict[Site, Anchor | str],
         lines: bool,
+        detour: float,
     ) -> None:
-        self._engine, self._options, self._lines = engine, options, lines
+        self._engine, self._options, self._lines, self._detour = engine, options, lines, detour
         self._ids = [site.id for site in origins], [site.id for site in destinations]
         self._anchors: tuple[dict[int, Anchor], dict[int, Anchor]] = {}, {}
         self._problems: tuple[dict[int, str], dict[int, str]] = {}, {}
@@ -205,21 +215,24 @@ class _Job:
         engine = self._engine
         hub = self._anchors[side][pairs[0][side]]
         others = [self._anchors[1 - side][pair[1 - side]] for pair in pairs]
-        paths, outward = engine.search(hub, others, side == 0)
-        paths_back, homeward = engine.search(hub, others, side == 1)
+        paths, outward = engine.search(hub, others, side == 0, self._detour)
+        paths_back, homeward = engine.search(hub, others, side == 1, self._detour)
         notes_out, notes_back = engine.notes(paths), engine.notes(paths_back)
         found = {}
         for row, ((i, j), out, back) in enumerate(
             zip(pairs, outward.tolist(), homeward.tolist(), strict=True)
         ):
             start, end = self._anchors[0][i], self._anchors[1][j]
-            line = None
+            line = line_back = None
             if engine.coincide(start, end):
                 out = back = [0.0] * len(out)
-                line = np.array([(start.lon, start.lat)] * 2) if self._lines else None
-            elif self._lines and not math.isnan(out[METRES]):
-                line = engine.line(paths, row, start, end)
-            found[i, j] = route = self._route(i, j, out, back, line)
+                line = line_back = np.array([(start.lon, start.lat)] * 2) if self._lines else None
+            elif self._lines and not math.isnan(out[METRES] + back[METRES]):
+                line, line_back = (
+                    engine.line(paths, row, start, end),
+                    engine.line(paths_back, row, end, start),
+                )
+            found[i, j] = route = self._route(i, j, out, back, line, line_back)
             passed = list(dict.fromkeys([*notes_out.get(row, ()), *notes_back.get(row, ())]))
             if route.km and (passed or start.passed_over or end.passed_over):
                 self._noted.update({(i, j): passed} if passed else {})
@@ -236,7 +249,15 @@ class _Job:
         route = f"The route from {self._ids[0][i]} to {self._ids[1][j]}"
         return [f"{route} passes a restriction that does not close it: {passed[0]}.{others}"]
 
-    def _route(self, i: int, j: int, out: list[float], back: list[float], line: Floats | None) -> Route:
+    def _route(
+        self,
+        i: int,
+        j: int,
+        out: list[float],
+        back: list[float],
+        line: Floats | None,
+        line_back: Floats | None,
+    ) -> Route:
         origin, destination = self._ids[0][i], self._ids[1][j]
         if math.isnan(out[METRES] + back[METRES]):
             edges = self._anchors[0][i].edge, self._anchors[1][j].edge
@@ -260,4 +281,7 @@ class _Job:
             exposure=points,
             why=describe(out[HOMES_M], out[LIVING_M], [int(count) for count in out[FIRST_COUNT:]]),
             line=line,
+            return_exposure=max(back[POINTS], 0.0),
+            return_line=line_back,
+            passes_school=any(out[column] or back[column] for column in _SCHOOL_COUNTS),
         )

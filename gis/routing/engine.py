@@ -45,9 +45,10 @@ class Engine:
         )
 
         cost = np.repeat(network.edge_m / 1000, 2) if options.prefer == "shortest" else network.arc_minutes
-        if options.prefer == "quietest":
-            cost = cost + options.quiet_minutes_per_point * np.repeat(self.survey.edge_points, 2)
+        self._points = np.repeat(self.survey.edge_points, 2)[self.turns.state_arc]
         self._cost = (cost + _TIE_BREAK * np.random.default_rng(0).random(len(cost)))[self.turns.state_arc]
+        if options.prefer == "quietest":
+            self._cost += options.quiet_minutes_per_point * self._points
         kinds = np.arange(8)
         self._penalties = (
             (kinds & TURNS_ROUND > 0) * TURN_ROUND_MINUTES
@@ -66,12 +67,18 @@ class Engine:
         self._state_is_noted = network.arc_is_noted[self.turns.state_arc]
         self._gates: dict[tuple[Anchor, bool], Gates] = {}
 
-    def search(self, hub: Anchor, others: Sequence[Anchor], outward: bool) -> tuple[Paths, Floats]:
-        """Paths and their totals from the hub to the others, or if not `outward` from them to it."""
+    def search(
+        self, hub: Anchor, others: Sequence[Anchor], outward: bool, detour: float = 0.0
+    ) -> tuple[Paths, Floats]:
+        """Paths and their totals from the hub to the others, or if not `outward` from them to it.
+
+        `detour` is the minutes that the truck gives to avoid one point of exposure.
+        """
+        cost = self._cost + detour * self._points if detour else self._cost
         root, leaves = self._ends([hub], leaving=outward), self._ends(others, leaving=not outward)
         links = self.turns.forward if outward else self.turns.backward
-        label, parent = grow_tree(links, self._cost, self._penalties, root, leaves)
-        paths = trace_paths(label, parent, self._cost, self.turns.state_arc, root, leaves, outward)
+        label, parent = grow_tree(links, cost, self._penalties, root, leaves)
+        paths = trace_paths(label, parent, cost, self.turns.state_arc, root, leaves, outward)
         return paths, add_up(paths, self._facts, self.survey.exposure)
 
     def line(self, paths: Paths, index: int, start: Anchor, end: Anchor) -> Floats:

@@ -139,11 +139,11 @@ class _Slider(QSlider):
 
 
 class PriceView(QWidget):
-    """A setting on a slider that runs from nothing to three times its value."""
+    """A setting on a slider, from nothing to three times its value or the top of its usual range."""
 
     def __init__(self, field: Field, value: float, currency: str, what_ifs: WhatIfs) -> None:
         super().__init__()
-        top = 3 * (abs(value) or field.default or 1.0)
+        top = max(3 * (abs(value) or field.default or 1.0), field.usual[1] if field.usual else 0.0)
         self._lever, self._what_ifs, self._step = Lever(field), what_ifs, round_number(top / _STEPS)
         self._unit, self._text = field.unit_in(currency), label(wrap=False)
         self._text.setText(Figure("", value, self._unit).text)

@@ -121,7 +121,9 @@ class ResultsStep(Scroller):
 
     def _prices(self) -> list[tuple[Field, float]]:
         what_if, inputs = _draggable(self._session), self._session.inputs
-        return [(field, inputs.peek_setting(field.name)) for field in (what_if.prices if what_if else ())]
+        read = self._session.run.settings if self._session.run else {}
+        prices = [(field, inputs.peek_setting(field.name)) for field in (what_if.prices if what_if else ())]
+        return [(field, value) for field, value in prices if value is not None and field.name in read]
 
     def _follow_trial(self) -> None:
         """In place, since rebuilding would take the handle from under the pointer."""

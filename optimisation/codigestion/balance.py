@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimisation.arrays import Floats, Mask
-from optimisation.codigestion.evaluate import Evaluation
-from optimisation.codigestion.problem import BlendProblem, Streams
+from optimisation.codigestion.evaluate import Evaluation, biogas_income
+from optimisation.codigestion.problem import BlendProblem, Streams, ways_taken
 from optimisation.units import DAYS_PER_YEAR, METHANE_KG_PER_NM3, METHANE_KWH_PER_NM3
 
 
@@ -68,12 +68,14 @@ class Energy:
 
 @dataclass(frozen=True)
 class SiteCosts:
-    """A year's, with income negative. The first four are by generator, and the rest by digester."""
+    """A year's, with income negative. The first five are by generator, and the rest by digester."""
 
     dewatering: Floats
     disposal: Floats
     """Both of what is not sent."""
     haulage: Floats
+    onward_haulage: Floats
+    """Of what is not sent, to a hub or an outlet."""
     gate_fees: Floats
     biogas: Floats
     dewatering_after: Floats
@@ -93,6 +95,9 @@ class Opex:
     dewatering_after_digestion: float
     digested_sludge: float
     building: float
+    reject_water: float
+    other_works: float
+    """Reception, pasteurising, staff, thickeners, presses and hubs, with their CAPEX annualised."""
 
 
 @dataclass(frozen=True)
@@ -172,12 +177,17 @@ def site_costs(
     digestate = own_m3_d * handling.own_digestate + prices.digestate_per_m3 @ flows_m3_d
     dewatering_after = own_m3_d * np.minimum(handling.own_dewatering, handling.own_digestate)
     dewatering_after += np.minimum(handling.dewatering_digested, prices.digestate_per_m3) @ flows_m3_d
+    disposal, (onward, call_outs) = prices.avoided_disposal_per_m3 - dewatering, np.zeros((2, len(left)))
+    for at, factor, way in ways_taken(problem):
+        dewatering[at], disposal[at] = way.dewatering.thickened(factor), way.disposal.thickened(factor)
+        onward[at], call_outs[at] = way.haulage.thickened(factor), way.call_outs_per_year / DAYS_PER_YEAR
     daily = (
-        left * dewatering,
-        left * (prices.avoided_disposal_per_m3 - dewatering),
-        prices.haul_per_km * (flows_m3_d / problem.load_m3 * np.nan_to_num(problem.km)).sum(axis=1),
+        left * dewatering + call_outs,
+        left * disposal,
+        (flows_m3_d * np.nan_to_num(problem.hauled.cost)).sum(axis=1),
+        left * onward,
         -flows_m3_d.sum(axis=1) * prices.gate_fee_per_m3,
-        -_used_biogas(evaluation) * prices.biogas_per_nm3,
+        -np.array([biogas_income(problem, at, used) for at, used in enumerate(_used_biogas(evaluation))]),
         dewatering_after,
         digestate - dewatering_after,
     )
@@ -186,17 +196,28 @@ def site_costs(
 
 def operating_cost(problem: BlendProblem, costs: SiteCosts, evaluation: Evaluation) -> Opex:
     """Return the region's sums of the sites' costs."""
-    parts = (
+    parts: tuple[Floats | float, ...] = (
         costs.dewatering,
         costs.disposal,
-        costs.haulage[~problem.industrial],
+        costs.haulage[~problem.industrial].sum() + costs.onward_haulage.sum(),
         costs.haulage[problem.industrial],
         costs.gate_fees,
         costs.biogas,
         costs.dewatering_after,
         costs.placing,
+        evaluation.money.building,
+        evaluation.money.reject_water,
+        evaluation.money.reception + _sludge_works_per_year(problem),
     )
-    return Opex(*(0.0 - float(np.sum(part)) for part in (*parts, evaluation.money.building)))
+    return Opex(*(0.0 - float(np.sum(part)) for part in parts))
+
+
+def _sludge_works_per_year(problem: BlendProblem) -> float:
+    if (equipment := problem.equipment) is None:
+        return 0.0
+    business, presses = problem.known_business, sum(way.press_per_year for *_, way in ways_taken(problem))
+    hubs = business.destination_per_year[equipment.destinations].sum()
+    return float(business.thickener_per_year @ (equipment.thickening > 1) + presses + hubs)
 
 
 def emissions(
@@ -216,8 +237,8 @@ def emissions(
 
 
 def exposure_km_per_m3_d(problem: BlendProblem) -> Floats:
-    """A year's loaded kilometres times their social impact, for each m³/d of each pair."""
-    return np.nan_to_num(problem.km * problem.social_impact) * DAYS_PER_YEAR / problem.load_m3
+    """A year's exposure, for each m³/d of each pair."""
+    return np.nan_to_num(problem.hauled.exposure_km) * DAYS_PER_YEAR
 
 
 def left_m3_d(problem: BlendProblem, flows_m3_d: Floats) -> Floats:

@@ -4,10 +4,12 @@ It shares no arithmetic with the solvers, so that a fault in either shows as a d
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 from optimisation.arrays import Floats
-from optimisation.codigestion.problem import SMALLEST_INDEX_FACTOR, BlendProblem, Streams
+from optimisation.codigestion.business import LIQUOR_SHARE
+from optimisation.codigestion.problem import SMALLEST_INDEX_FACTOR, BlendProblem, Streams, ways_taken
 from optimisation.units import DAYS_PER_YEAR
 
 TOLERANCE = 1e-6
@@ -50,6 +52,8 @@ class DigesterState:
     toxicity_mg_l: float
     ammonia_mg_l: float
     """The nitrogen that digestion releases, over all that is fed."""
+    reject_n_kg_d: float
+    """In a business case: the nitrogen in the reject water of what comes by truck."""
 
 
 @dataclass(frozen=True)
@@ -63,12 +67,23 @@ class Money:
     digestate: float
     exposure: float
     building: float = 0.0
-    """Repayment and upkeep."""
+    """Repayment and upkeep, of tanks and engines."""
+    reject_water: float = 0.0
+    reception: float = 0.0
+    """With pasteurising, and the staff of a new site."""
+    sludge_works: float = 0.0
+    """Thickeners, presses and hubs, less what they save on the sludge that is not sent."""
 
     @property
     def benefit(self) -> float:
         income = self.biogas + self.gate_fees + self.avoided_disposal
-        return income - self.haulage - self.digestate - self.exposure - self.building
+        works = self.building + self.reject_water + self.reception + self.sludge_works
+        return income - self.haulage - self.digestate - self.exposure - works
+
+    @property
+    def cash(self) -> float:
+        """The benefit without the price on exposure, which is paid to nobody."""
+        return self.benefit + self.exposure
 
 
 @dataclass(frozen=True)
@@ -106,7 +121,7 @@ def evaluate(problem: BlendProblem, flows_m3_d: Floats) -> Evaluation:
         states.append(state)
         checks += its_checks
     used_biogas = sum(state.biogas_nm3_d - state.flared_nm3_d for state in states)
-    money = _money(problem, trips, used_biogas)
+    money = _money(problem, trips, states)
     if problem.objective == "index":
         objective = sum(_index(problem, *trip) for trip in trips)
     else:
@@ -167,6 +182,10 @@ def _cod_kg_d(parts: list[_Part]) -> float:
     return sum(part.m3_d * part.cod_mg_l for part in parts) / 1000
 
 
+def _liquor_n_kg_d(part: _Part) -> float:
+    return LIQUOR_SHARE * part.m3_d * max(part.ammonia_mg_l, 0.0) / 1000
+
+
 def _biogas(parts: list[_Part], capacity: float) -> tuple[float, float]:
     """What is made, and how much of it is flared."""
     made = math.fsum(part.m3_d * part.biogas_nm3_per_m3 for part in parts if not math.isnan(part.cod_mg_l))
@@ -200,6 +219,13 @@ def _digest(problem: BlendProblem, digester: int, trips: list[Trip]) -> tuple[Di
         ammonia_mg_l=_ratio(
             sum(part.m3_d * part.ammonia_mg_l for part in fed), sum(part.m3_d for part in fed)
         ),
+        reject_n_kg_d=math.fsum(
+            _liquor_n_kg_d(part)
+            for part, (generator, _, _) in zip(delivered, trips, strict=True)
+            if problem.business.is_trucked[generator, digester]
+        )
+        if problem.business
+        else math.nan,
     )
     values = {
         "spare_m3_d": state.delivered_m3_d,
@@ -212,7 +238,7 @@ def _digest(problem: BlendProblem, digester: int, trips: list[Trip]) -> tuple[Di
         "alkalinity_max": state.alkalinity_mg_l,
         "toxicity_max": state.toxicity_mg_l,
         "ammonia_max_mg_l": state.ammonia_mg_l,
-    }
+    } | ({} if problem.limits.spare_n_kg_d is None else {"spare_n_kg_d": state.reject_n_kg_d})
     checks = [
         Check(name, digester, value, float(getattr(problem.limits, name)[digester]), is_floor="_min" in name)
         for name, value in values.items()
@@ -227,10 +253,29 @@ def _check_generators(problem: BlendProblem, trips: list[Trip]) -> tuple[Check, 
         sent[generator] += m3_d
         if math.isnan(problem.km[generator, digester]) or m3_d < 0:
             checks.append(Check("route", generator, abs(m3_d), 0.0))
+        if not _is_equipped(problem, generator, digester):
+            checks.append(Check("equipment", generator, abs(m3_d), 0.0))
         if problem.step_m3 > 0 and not is_fixed[generator, digester]:
             checks.append(Check("step_m3", generator, abs(math.remainder(m3_d, problem.step_m3)), 0.0))
     checks += [Check("volume_m3_d", at, m3_d, float(problem.wastes.m3_d[at])) for at, m3_d in enumerate(sent)]
-    return tuple(checks)
+    return (*checks, *_check_destinations(problem))
+
+
+def _is_equipped(problem: BlendProblem, generator: int, digester: int) -> bool:
+    if (equipment := problem.equipment) is None:
+        return True
+    business = problem.known_business
+    is_received = equipment.receives[digester] or not business.is_trucked[generator, digester]
+    return bool(is_received and (equipment.pasteurises[digester] or not business.is_by_product[generator]))
+
+
+def _check_destinations(problem: BlendProblem) -> Iterator[Check]:
+    """Each check is noted at the first generator that the destination serves."""
+    for at in problem.equipment.destinations if problem.equipment else ():
+        business, ways = problem.known_business, problem.known_equipment.ways
+        served = [generator for generator, key in enumerate(ways) if key and at in key.destinations]
+        if math.isfinite(capacity := float(business.destination_dry_t_per_year[at])):
+            yield Check("destination", served[0], float(business.dry_t_per_year[served].sum()), capacity)
 
 
 def _check_fixed(problem: BlendProblem, flows_m3_d: Floats) -> tuple[Check, ...]:
@@ -239,25 +284,70 @@ def _check_fixed(problem: BlendProblem, flows_m3_d: Floats) -> tuple[Check, ...]
     return tuple(Check("fixed", int(w), float(departures[w, r]), 0.0) for w, r in pairs)
 
 
-def _money(problem: BlendProblem, trips: list[Trip], used_biogas: float) -> Money:
-    prices = problem.prices
-    for digester in range(problem.shape[1]):
+def biogas_income(problem: BlendProblem, digester: int, used_nm3_d: float) -> float:
+    """Return a day's. In a business case it is net of running the engine."""
+    if (business := problem.business) is None:
+        return used_nm3_d * problem.prices.biogas_per_nm3
+    exported = max(0.0, used_nm3_d - float(business.own_use_nm3_d[digester]))
+    earned = (used_nm3_d - exported) * problem.prices.biogas_per_nm3 + exported * business.export_per_nm3
+    return earned - used_nm3_d * business.engine_running_per_nm3
+
+
+def _money(problem: BlendProblem, trips: list[Trip], states: list[DigesterState]) -> Money:
+    prices, hauled, extra_biogas = problem.prices, problem.hauled, 0.0
+    for digester, state in enumerate(states):
         added = problem.built.capacity_nm3_d[digester] if problem.built else 0.0
         made, flared = _biogas(_own_parts(problem, digester), problem.biogas_capacity_nm3_d[digester] - added)
-        used_biogas -= made - flared
-    loaded_km = [(w, r, m3_d / problem.load_m3 * problem.km[w, r]) for w, r, m3_d in trips]
+        extra_biogas += biogas_income(problem, digester, state.biogas_nm3_d - state.flared_nm3_d)
+        extra_biogas -= biogas_income(problem, digester, made - flared)
     daily = (
-        used_biogas * prices.biogas_per_nm3,
+        extra_biogas,
         sum(m3_d * prices.gate_fee_per_m3[w] for w, _, m3_d in trips),
         sum(m3_d * prices.avoided_disposal_per_m3[w] for w, _, m3_d in trips),
-        sum(km * prices.haul_per_km[w] for w, _, km in loaded_km),
+        sum(m3_d * hauled.cost[w, r] for w, r, m3_d in trips),
         sum(m3_d * prices.digestate_per_m3[w] for w, _, m3_d in trips),
-        sum(km * problem.social_impact[w, r] * prices.exposure_per_km for w, r, km in loaded_km),
+        sum(m3_d * hauled.exposure_km[w, r] * prices.exposure_per_km for w, r, m3_d in trips),
     )
     building = (
         sum(map(sum, capital_costs(problem))) * problem.candidates.yearly_share if problem.candidates else 0.0
     )
-    return Money(*(*(float(amount) * DAYS_PER_YEAR for amount in daily), building))
+    money = Money(*(*(float(amount) * DAYS_PER_YEAR for amount in daily), building))
+    return _with_business(problem, trips, money) if problem.business else money
+
+
+def _with_business(problem: BlendProblem, trips: list[Trip], money: Money) -> Money:
+    business, equipment = problem.known_business, problem.known_equipment
+    assert problem.built is not None
+    assert problem.candidates is not None
+    nitrogen_kg_d = reception = works = exposure = 0.0
+    left = [float(m3_d) for m3_d in problem.wastes.m3_d]
+    for w, r, m3_d in trips:
+        left[w] -= m3_d
+        nitrogen_kg_d += _liquor_n_kg_d(_part(problem, problem.wastes, w, m3_d))
+        reception += DAYS_PER_YEAR * m3_d * business.reception_per_m3[r] if business.is_trucked[w, r] else 0
+        reception += DAYS_PER_YEAR * m3_d * business.pasteurising_per_m3 if business.is_by_product[w] else 0
+    for r in range(problem.shape[1]):
+        reception += business.reception_per_year[r] if equipment.receives[r] else 0.0
+        reception += business.pasteuriser_per_year[r] if equipment.pasteurises[r] else 0.0
+        reception += (
+            business.new_site_per_year if problem.candidates.is_new[r] and problem.built.volume_m3[r] else 0.0
+        )
+    for w, factor, way in ways_taken(problem):
+        m3 = DAYS_PER_YEAR * max(left[w], 0.0)
+        works += m3 * (way.price(factor) - problem.prices.avoided_disposal_per_m3[w])
+        works += way.call_outs_per_year + way.press_per_year
+        exposure += m3 * way.exposure_km.thickened(factor) * problem.prices.exposure_per_km
+    works += sum(
+        business.thickener_per_year[w] for w, factor in enumerate(equipment.thickening) if factor > 1
+    )
+    works += sum(business.destination_per_year[at] for at in equipment.destinations)
+    return replace(
+        money,
+        exposure=money.exposure + exposure,
+        reject_water=DAYS_PER_YEAR * nitrogen_kg_d * business.reject_per_kg_n,
+        reception=float(reception),
+        sludge_works=float(works),
+    )
 
 
 def _index(problem: BlendProblem, generator: int, digester: int, m3_d: float) -> float:

@@ -58,11 +58,13 @@ def _without_needless_trips(
     problem: BlendProblem, form: LinearForm, flows: Floats, monitor: Monitor
 ) -> Floats:
     """Where biogas is flared many plans tie. Take one that drives least."""
-    if not (form.biogas(flows) >= form.biogas_capacity).any() or monitor.should_stop():
+    if not (form.biogas(flows) >= form.tiers.capacity).any() or monitor.should_stop():
         return flows
     # In a large case only the pairs in use are tried, which takes a moment instead of minutes.
     most = form.most_m3_d * (flows > 0) if flows.size > MANY_PAIRS else form.most_m3_d
-    driving = replace(form, constant=0.0, gain=-np.nan_to_num(problem.km), biogas_worth=0.0, most_m3_d=most)
+    driving = replace(
+        form, constant=0.0, gain=-np.nan_to_num(problem.km), tiers=form.tiers.worthless(), most_m3_d=most
+    )
     programme = build(driving, problem.step_m3)
     programme.model.add_row(programme.used_biogas, 1.0, lower=form.value(flows) * (1 - 1e-10))
     programme.start_from(form, flows)
@@ -73,7 +75,7 @@ def _without_needless_trips(
 def find_conflict(form: LinearForm, step_m3: float, monitor: Monitor) -> tuple[LimitName, ...]:
     """Return limits that cannot all hold, though they can once any one is dropped."""
     monitor.report("Finding the limits in conflict")
-    aimless = replace(form, gain=np.zeros_like(form.gain), biogas_worth=0.0)
+    aimless = replace(form, gain=np.zeros_like(form.gain), tiers=form.tiers.worthless())
 
     def conflicts(rows: Sequence[LimitRow], within: LinearForm = aimless) -> bool:
         return build(within, step_m3, rows).model.solve(monitor).proven_infeasible

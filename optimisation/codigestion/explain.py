@@ -1,5 +1,6 @@
 """Why a plan is as it is. Each answer comes from solving again, so it holds for whole steps too."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -7,8 +8,9 @@ import numpy as np
 
 from optimisation.arrays import Floats
 from optimisation.codigestion.balance import exposure_km_per_m3_d
+from optimisation.codigestion.equipping import equipped_for
 from optimisation.codigestion.evaluate import evaluate
-from optimisation.codigestion.linear import LinearForm, linearise
+from optimisation.codigestion.linear import LinearForm, lacks_equipment, linearise
 from optimisation.codigestion.problem import BlendProblem, LimitName
 from optimisation.codigestion.programme import MANY_PAIRS, build
 from optimisation.codigestion.refusals import SMALLEST_LOT_M3_D
@@ -34,11 +36,23 @@ class Relaxation:
 
 
 @dataclass(frozen=True)
+class OtherRoute:
+    """For each m³: what a route adds to the one that its pair has in the problem. Either may be negative."""
+
+    generator: int
+    digester: int
+    cost: float
+    exposure_km: float
+
+
+@dataclass(frozen=True)
 class Compromise:
     money: float
     """The benefit, before the price on exposure."""
     exposure_km: float
     flows_m3_d: Floats
+    rerouted: tuple[tuple[OtherRoute, float], ...] = ()
+    """Each other route that is taken, with its m³/d."""
 
 
 def tractable(problem: BlendProblem) -> BlendProblem:
@@ -91,23 +105,92 @@ def break_even_fee(problem: BlendProblem, generator: int, monitor: Monitor) -> t
         extra, amount = extra + change, taken
 
 
-def compromises(problem: BlendProblem, points: int, monitor: Monitor) -> Iterator[Compromise]:
+def break_even_with_equipment(
+    problem: BlendProblem, generator: int, monitor: Monitor
+) -> tuple[float, float] | None:
+    """As `break_even_fee`, for a waste that needs works which the plan lacks, and that must pay for them."""
+    found = []
+    for at in map(
+        int, np.flatnonzero(lacks_equipment(problem)[generator] & ~np.isnan(problem.km[generator]))
+    ):
+        equipped = equipped_for(problem, generator, at)
+        m3_d = min(problem.wastes.m3_d[generator], _room_m3_d(equipped, generator, at, monitor))
+        fixed = np.full(problem.shape, np.nan) if problem.fixed_m3_d is None else problem.fixed_m3_d.copy()
+        fixed[generator, at] = m3_d
+        forms = (
+            linearise(replace(each, objective="benefit"))
+            for each in (problem, replace(equipped, fixed_m3_d=fixed))
+        )
+        without, taking = (_optimum(form, problem.step_m3, monitor) for form in forms)
+        if m3_d > 0 and without and taking:
+            shortfall = (without[0] - taking[0]) / (DAYS_PER_YEAR * m3_d)
+            found.append((float(problem.prices.gate_fee_per_m3[generator] + shortfall), float(m3_d)))
+    return min(found, default=None)
+
+
+def _room_m3_d(problem: BlendProblem, generator: int, digester: int, monitor: Monitor) -> float:
+    """Return the most of one waste that a digester could take."""
+    form, only = linearise(problem), np.zeros(problem.shape)
+    only[generator, digester] = 1.0
+    most = _optimum(
+        replace(form, constant=0.0, gain=only, tiers=form.tiers.worthless()), problem.step_m3, monitor
+    )
+    return most[0] if most else 0.0
+
+
+def compromises(
+    problem: BlendProblem, points: int, monitor: Monitor, others: Sequence[OtherRoute] = ()
+) -> Iterator[Compromise]:
     """The most money under each of several caps on exposure, from no cap down to the tightest possible."""
     unpriced = replace(problem, objective="benefit", prices=replace(problem.prices, exposure_per_km=0.0))
-    form, weights, step = linearise(unpriced), exposure_km_per_m3_d(problem), problem.step_m3
-    richest = _optimum(form, step, monitor)
-    quietest = _optimum(replace(form, constant=0.0, gain=-weights, biogas_worth=0.0), step, monitor)
+    richest = _compromise(unpriced, others, monitor)
+    quietest = _compromise(unpriced, others, monitor, is_quietest=True)
     if richest is None or quietest is None:
         return
     reached = np.inf
-    for cap in np.linspace((weights * richest[1]).sum(), (weights * quietest[1]).sum(), points):
-        if cap >= reached - 1e-6:
-            continue
-        if found := _optimum(form, step, monitor, (weights, -np.inf, cap + 1e-6)):
-            reached, flows = (weights * found[1]).sum(), found[1] + problem.fixed_flows
-            if breaches := evaluate(unpriced, flows).breaches:
+    for cap in np.linspace(richest.exposure_km, quietest.exposure_km, points):
+        if cap < reached - 1e-6 and (found := _compromise(unpriced, others, monitor, cap + 1e-6)):
+            if breaches := evaluate(unpriced, found.flows_m3_d).breaches:
                 raise AssertionError(f"A plan of the curve failed its check: {breaches}")
-            yield Compromise(found[0], float((weights * flows).sum()), flows)
+            reached = found.exposure_km
+            yield found
+
+
+def _compromise(
+    problem: BlendProblem,
+    others: Sequence[OtherRoute],
+    monitor: Monitor,
+    most_km: float = np.inf,
+    is_quietest: bool = False,
+) -> Compromise | None:
+    """Return the plan with the most money within a cap on exposure, or else the quietest plan."""
+    form, weights, fixed = linearise(problem), exposure_km_per_m3_d(problem), problem.fixed_flows
+    costs, exposures = (
+        DAYS_PER_YEAR * np.array([(each.cost, each.exposure_km) for each in others]).reshape(-1, 2).T
+    )
+    quiet = replace(form, constant=0.0, gain=-weights, tiers=form.tiers.worthless())
+    programme = build(quiet if is_quietest else form, problem.step_m3)
+    model, by_pair = programme.model, defaultdict(list)
+    moved = model.add_variables(-(exposures if is_quietest else costs))
+    for each, variable in zip(others, moved, strict=True):
+        by_pair[each.generator, each.digester].append(variable)
+    for pair, variables in by_pair.items():
+        shares = [*[1.0] * len(variables), -programme.unit_m3]
+        model.add_row([*variables, programme.steps[pair]], shares, upper=fixed[pair])
+    terms = np.append(weights * programme.unit_m3, exposures)
+    model.add_row(np.append(programme.steps, moved), terms, upper=most_km - (weights * fixed).sum())
+    values = model.solve(monitor, GAP).values
+    if monitor.should_stop():
+        raise StoppedError
+    if values is None:
+        return None
+    free, m3_d = programme.flows(values), values[moved]
+    return Compromise(
+        form.value(free) - float(costs @ m3_d),
+        float((weights * (free + fixed)).sum() + exposures @ m3_d),
+        free + fixed,
+        tuple((each, float(amount)) for each, amount in zip(others, m3_d, strict=True) if amount > 1e-6),
+    )
 
 
 def _optimum(

@@ -67,7 +67,7 @@ def _mend(best: Incumbent, flows: Floats, digesters: list[int], forgone: Floats,
         constant=0.0,
         gain=form.gain[:, digesters],
         own_biogas=form.own_biogas[digesters],
-        biogas_capacity=form.biogas_capacity[digesters],
+        tiers=form.tiers.of(digesters),
         most_m3_d=np.minimum(form.most_m3_d[:, digesters], supply[:, None]),
         supply_m3_d=supply,
         rows=tuple(

@@ -5,32 +5,32 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optimisation.arrays import Floats
+from optimisation.arrays import Floats, Mask
 from optimisation.codigestion.problem import (
     SMALLEST_INDEX_FACTOR,
     STABILITY,
     BlendProblem,
-    Candidates,
     LimitName,
     LimitRow,
     Streams,
+    ways_taken,
 )
+from optimisation.codigestion.tiers import Tiers, tiers_of
 from optimisation.units import DAYS_PER_YEAR
 
 
 @dataclass(frozen=True)
 class LinearForm:
-    """Maximise `constant` + Σ `gain` × flow + `biogas_worth` × Σ min(biogas, capacity).
+    """Maximise `constant` + Σ `gain` × flow + what the biogas is worth in its `tiers`.
 
     Its flows are the free ones. What the fixed flows earn and use up is already counted.
     """
 
     constant: float
     gain: Floats
-    biogas_worth: float
+    tiers: Tiers
     biogas_per_m3: Floats
     own_biogas: Floats
-    biogas_capacity: Floats
     most_m3_d: Floats
     """The most that each pair can carry: 0 where there is no route, or the flow is fixed."""
     supply_m3_d: Floats
@@ -40,21 +40,28 @@ class LinearForm:
         return np.asarray(self.own_biogas + self.biogas_per_m3 @ flows_m3_d)
 
     def value(self, flows_m3_d: Floats) -> float:
-        used = np.minimum(self.biogas(flows_m3_d), self.biogas_capacity).sum()
-        return float(self.constant + (self.gain * flows_m3_d).sum() + self.biogas_worth * used)
+        gas = self.tiers.value(self.biogas(flows_m3_d)).sum()
+        return float(self.constant + (self.gain * flows_m3_d).sum() + gas)
 
 
 def linearise(problem: BlendProblem) -> LinearForm:
     own_biogas = np.nan_to_num(problem.own.m3_d * problem.biogas_per_m3(problem.own))
-    capacity = np.nan_to_num(problem.biogas_capacity_nm3_d, nan=np.inf)
-    constant, gain, worth = 0.0, np.zeros(problem.shape), 1.0
+    constant, gain = 0.0, np.zeros(problem.shape)
     if problem.objective == "index":
-        gain, worth = index_gain(problem), 0.0
+        gain = index_gain(problem)
     elif problem.objective == "benefit":
-        gain, worth = money_gain(problem), DAYS_PER_YEAR * problem.prices.biogas_per_nm3
-        added = problem.built.capacity_nm3_d if problem.built else 0.0
-        constant = -worth * float(np.minimum(own_biogas, capacity - added).sum()) - building_cost(problem)
-    families = (capacity_rows, loading_rows, cod_n_rows, concentration_rows, ammonia_rows, cut_rows)
+        gain = money_gain(problem)
+        constant = -_worth_today(problem, own_biogas) - building_cost(problem) - equipment_cost(problem)
+        constant += DAYS_PER_YEAR * float(problem.wastes.m3_d @ _saved_on_what_is_left(problem))
+    families = (
+        capacity_rows,
+        loading_rows,
+        cod_n_rows,
+        concentration_rows,
+        ammonia_rows,
+        reject_water_rows,
+        cut_rows,
+    )
     rows = [
         row for digester in range(problem.shape[1]) for rows in families for row in rows(problem, digester)
     ]
@@ -67,11 +74,10 @@ def linearise(problem: BlendProblem) -> LinearForm:
     return LinearForm(
         constant + float((gain * fixed).sum()),
         gain,
-        worth,
+        tiers_of(problem),
         biogas_per_m3,
         own_biogas + biogas_per_m3 @ fixed,
-        capacity,
-        np.where(np.isnan(problem.km) | problem.is_fixed, 0.0, supply[:, None]),
+        np.where(np.isnan(problem.km) | problem.is_fixed | lacks_equipment(problem), 0.0, supply[:, None]),
         supply,
         tuple(_after(fixed, row) for row in rows if not np.isnan(row.upper)) + problem.margins,
     )
@@ -110,14 +116,63 @@ def money_gain(problem: BlendProblem) -> Floats:
     """A year's money from one m³ a day, biogas apart."""
     prices = problem.prices
     income = prices.gate_fee_per_m3 + prices.avoided_disposal_per_m3 - prices.digestate_per_m3
-    per_trip = problem.km * (prices.haul_per_km[:, None] + prices.exposure_per_km * problem.social_impact)
-    return DAYS_PER_YEAR * (income[:, None] - per_trip / problem.load_m3)
+    per_m3 = (income - _saved_on_what_is_left(problem))[:, None] - problem.hauled.cost
+    per_m3 -= prices.exposure_per_km * problem.hauled.exposure_km
+    if business := problem.business:
+        treating = business.reject_per_kg_n * problem.wastes.liquor_n_kg_m3
+        treating += business.pasteurising_per_m3 * business.is_by_product
+        per_m3 -= treating[:, None] + business.reception_per_m3 * business.is_trucked
+    return np.asarray(DAYS_PER_YEAR * per_m3)
 
 
-def yearly_tank_cost(candidates: Candidates, volume_m3: Floats) -> Floats:
-    """Of adding these volumes, whose last axis is the digesters."""
+def _saved_on_what_is_left(problem: BlendProblem) -> Floats:
+    """By generator: how much less a m³ costs by the way that was chosen than it does today."""
+    saved, prices = np.zeros(problem.shape[0]), problem.prices
+    for at, factor, way in ways_taken(problem):
+        nuisance = prices.exposure_per_km * way.exposure_km.thickened(factor)
+        saved[at] = prices.avoided_disposal_per_m3[at] - way.price(factor) - nuisance
+    return saved
+
+
+def _worth_today(problem: BlendProblem, own_biogas: Floats) -> float:
+    """Return what the digesters' own gas earns with the engines that exist."""
+    added = problem.built.capacity_nm3_d if problem.built else 0.0
+    today = replace(problem, biogas_capacity_nm3_d=problem.biogas_capacity_nm3_d - added, built=None)
+    return float(tiers_of(today).value(np.fmin(own_biogas, today.biogas_capacity_nm3_d)).sum())
+
+
+def lacks_equipment(problem: BlendProblem) -> Mask:
+    """Return the pairs that need a reception or a pasteuriser which the plan does not build."""
+    if (equipment := problem.equipment) is None:
+        return np.zeros(problem.shape, bool)
+    business = problem.known_business
+    return (business.is_trucked & ~equipment.receives) | np.outer(
+        business.is_by_product, ~equipment.pasteurises
+    )
+
+
+def equipment_cost(problem: BlendProblem) -> float:
+    """A year's fixed cost of the equipment that was chosen."""
+    if (equipment := problem.equipment) is None:
+        return 0.0
+    business = problem.known_business
+    return float(
+        business.reception_per_year @ equipment.receives
+        + business.pasteuriser_per_year @ equipment.pasteurises
+        + business.thickener_per_year @ (equipment.thickening > 1)
+        + business.destination_per_year[equipment.destinations].sum()
+        + sum(way.call_outs_per_year + way.press_per_year for _, _, way in ways_taken(problem))
+    )
+
+
+def yearly_tank_cost(problem: BlendProblem, volume_m3: Floats) -> Floats:
+    """Of adding these volumes, whose last axis is the digesters. A new site has its staff too."""
+    candidates = problem.candidates
+    assert candidates is not None
     tank = candidates.tank_cost_1000_m3 * (volume_m3 / 1000) ** candidates.tank_cost_power
-    return np.asarray(candidates.yearly_share * (tank + candidates.site_cost * (volume_m3 > 0)))
+    staff = candidates.is_new * (problem.business.new_site_per_year if problem.business else 0.0)
+    site = (candidates.yearly_share * candidates.site_cost + staff) * (volume_m3 > 0)
+    return np.asarray(candidates.yearly_share * tank + site)
 
 
 def building_cost(problem: BlendProblem) -> float:
@@ -125,7 +180,7 @@ def building_cost(problem: BlendProblem) -> float:
     if problem.built is None or (candidates := problem.candidates) is None:
         return 0.0
     engines = candidates.yearly_share * candidates.engine_cost_per_nm3_d * problem.built.capacity_nm3_d
-    return float((yearly_tank_cost(candidates, problem.built.volume_m3) + engines).sum())
+    return float((yearly_tank_cost(problem, problem.built.volume_m3) + engines).sum())
 
 
 def capacity_rows(problem: BlendProblem, digester: int) -> Iterator[LimitRow]:
@@ -180,6 +235,12 @@ def ammonia_rows(problem: BlendProblem, digester: int) -> Iterator[LimitRow]:
         yield _mean_row(whole_feed, limit, wastes, own[digester], np.ones(problem.shape[0]), 1.0)
 
 
+def reject_water_rows(problem: BlendProblem, digester: int) -> Iterator[LimitRow]:
+    if problem.business and problem.limits.spare_n_kg_d is not None:
+        weights = problem.wastes.liquor_n_kg_m3 * problem.known_business.is_trucked[:, digester]
+        yield LimitRow(LimitName("spare_n_kg_d", digester), weights, problem.limits.spare_n_kg_d[digester])
+
+
 def cut_rows(problem: BlendProblem, digester: int) -> Iterator[LimitRow]:
     for cut in (cut for cut in problem.cuts if cut.digester == digester):
         wastes, own = (
@@ -187,7 +248,7 @@ def cut_rows(problem: BlendProblem, digester: int) -> Iterator[LimitRow]:
             for each in (problem.wastes, problem.own)
         )
         room = cut.most_per_m3 * problem.volume_m3[digester] - np.nan_to_num(problem.own.m3_d * own)[digester]
-        scale = np.abs(wastes).max() or 1.0
+        scale = np.abs(cut.slopes).max() or 1.0
         yield LimitRow(LimitName(STABILITY, digester), wastes / scale, room / scale)
 
 

@@ -3,8 +3,9 @@
 A cubic metre is taken as a tonne. Every product is linear in the flows, so the solvers can use it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -51,6 +52,10 @@ class Makeup:
     """Of the nitrogen."""
     fat_share: Floats
     """Of the degradable COD that is not protein. The rest is carbohydrate."""
+
+    def thickened(self, factors: Floats) -> Self:
+        masses = ("cod", "nitrogen", "solids", "volatile_solids")
+        return replace(self, **{name: getattr(self, name) * factors for name in masses})
 
     @cached_property
     def inert_nitrogen(self) -> Floats:

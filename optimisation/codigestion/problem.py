@@ -1,11 +1,13 @@
 """The blending problem and its result. NaN stands for unknown, unreachable, or no limit."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
 
 from optimisation.arrays import Floats, Mask
+from optimisation.codigestion.business import LIQUOR_SHARE, Business, Equipment, Way
 from optimisation.codigestion.makeup import Makeup
 from optimisation.monitor import Status
 
@@ -37,6 +39,24 @@ class Streams:
         assert self.makeup is not None, "This problem was built without its wastes' make-up."
         return self.makeup
 
+    @property
+    def liquor_n_kg_m3(self) -> Floats:
+        """The nitrogen that each m³ sends back to the host plant, in the reject water.
+
+        A waste with too little nitrogen to grow its microbes earns no credit for what it takes up.
+        """
+        return LIQUOR_SHARE * np.maximum(self.known_makeup.products.ammonia_kg, 0.0)
+
+    def thickened(self, factors: Floats) -> Self:
+        """Return the wastes with water taken out. What is dissolved, the alkalinity, stays as it is."""
+        return replace(
+            self,
+            m3_d=self.m3_d / factors,
+            cod_mg_l=self.cod_mg_l * factors,
+            toxicity_mg_l=self.toxicity_mg_l * factors,
+            makeup=self.makeup and self.makeup.thickened(factors),
+        )
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -52,11 +72,15 @@ class Limits:
     alkalinity_max: Floats
     toxicity_max: Floats
     ammonia_max_mg_l: Floats
+    spare_n_kg_d: Floats | None = None
+    """In a business case: what the host plant can take in the reject water of what is trucked in."""
 
     def loosened(self, share: float) -> Self:
         """Every floor lowered, and every ceiling raised, by this share of itself."""
-        factors = {name: 1 - share if "_min" in name else 1 + share for name in vars(self)}
-        return replace(self, **{name: getattr(self, name) * factor for name, factor in factors.items()})
+        given = {name: bounds for name, bounds in vars(self).items() if bounds is not None}
+        return replace(
+            self, **{name: given[name] * (1 - share if "_min" in name else 1 + share) for name in given}
+        )
 
 
 @dataclass(frozen=True)
@@ -69,7 +93,15 @@ class Prices:
     digestate_per_m3: Floats
     """By generator: for each m³ that a digester takes in."""
     exposure_per_km: float
-    """For each loaded kilometre times its route's social impact."""
+    """For each kilometre of exposure."""
+
+
+@dataclass(frozen=True)
+class Haulage:
+    """For each m³ that is sent, generators by digesters."""
+
+    cost: Floats
+    exposure_km: Floats
 
 
 @dataclass(frozen=True)
@@ -130,6 +162,8 @@ class Built:
 
     volume_m3: Floats
     capacity_nm3_d: Floats
+    equipment: Equipment | None = None
+    """In a business case."""
 
 
 @dataclass(frozen=True)
@@ -162,6 +196,53 @@ class BlendProblem:
     candidates: Candidates | None = None
     built: Built | None = None
     """Once it is chosen. The volumes, capacities and limits then include it."""
+    haulage: Haulage | None = None
+    """With none, full loads are priced by `haul_per_km`, and exposure is loaded km times social impact."""
+    business: Business | None = None
+    """With it there are always `candidates`, if only for engines."""
+
+    @property
+    def known_business(self) -> Business:
+        assert self.business is not None, "This problem was built with the papers' costs alone."
+        return self.business
+
+    @property
+    def equipment(self) -> Equipment | None:
+        return self.built.equipment if self.built else None
+
+    @property
+    def known_equipment(self) -> Equipment:
+        assert self.equipment is not None, "A business case is evaluated once its works are chosen."
+        return self.equipment
+
+    @property
+    def thickening(self) -> Floats:
+        """By generator: how many times as thick its sludge is, here, as it was entered."""
+        return self.equipment.thickening if self.equipment else np.ones(self.shape[0])
+
+    @property
+    def hauled(self) -> Haulage:
+        """NaN where there is no route."""
+        loaded_km = self.km / self.load_m3
+        return self.haulage or Haulage(
+            loaded_km * self.prices.haul_per_km[:, None], loaded_km * self.social_impact
+        )
+
+    def thickened(self, factors: Floats) -> Self:
+        """Return the problem with thicker wastes. Their prices for each m³ rise with their solids."""
+        prices = replace(
+            self.prices,
+            gate_fee_per_m3=self.prices.gate_fee_per_m3 * factors,
+            avoided_disposal_per_m3=self.prices.avoided_disposal_per_m3 * factors,
+            digestate_per_m3=self.prices.digestate_per_m3 * factors,
+        )
+        return replace(self, wastes=self.wastes.thickened(factors), prices=prices)
+
+    def with_refitted(self, built: Built) -> Self:
+        """Return a settled problem with other engines and equipment. Its tanks and thickeners must stay."""
+        assert self.built is not None
+        capacity = self.biogas_capacity_nm3_d - self.built.capacity_nm3_d + built.capacity_nm3_d
+        return replace(self, biogas_capacity_nm3_d=capacity, built=built)
 
     def with_built(self, built: Built) -> Self:
         """The problem that is left once the building is settled. More tank brings more spare capacity."""
@@ -169,7 +250,7 @@ class BlendProblem:
         days = np.where(self.limits.hrt_min_days > 0, self.limits.hrt_min_days, USUAL_RETENTION_DAYS)
         spare = self.limits.spare_m3_d + np.where(self.candidates.is_new, 0.0, built.volume_m3 / days)
         return replace(
-            self,
+            self.thickened(built.equipment.thickening) if built.equipment else self,
             volume_m3=self.volume_m3 + built.volume_m3,
             biogas_capacity_nm3_d=self.biogas_capacity_nm3_d + built.capacity_nm3_d,
             limits=replace(self.limits, spare_m3_d=spare),
@@ -195,6 +276,14 @@ class BlendProblem:
     def fixed_flows(self) -> Floats:
         """The plan that sends the fixed flows and nothing else."""
         return np.zeros(self.shape) if self.fixed_m3_d is None else np.nan_to_num(self.fixed_m3_d)
+
+
+def ways_taken(problem: BlendProblem) -> Iterator[tuple[int, float, Way]]:
+    """Yield each generator that has chosen a way, with its thickening. A sample may no longer offer it."""
+    if equipment := problem.equipment:
+        for at, (key, ways) in enumerate(zip(equipment.ways, problem.known_business.ways, strict=True)):
+            if key and key in ways:
+                yield at, float(equipment.thickening[at]), ways[key]
 
 
 @dataclass(frozen=True)

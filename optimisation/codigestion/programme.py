@@ -20,6 +20,7 @@ class Programme:
     model: Model
     steps: Indices
     used_biogas: Indices
+    """Tiers by digesters."""
     step_m3: float
     supply_rows: list[int]
     biogas_rows: list[int]
@@ -38,7 +39,7 @@ class Programme:
         self.model.add_row(self.steps, weights * self.unit_m3, lower, upper)
 
     def start_from(self, form: LinearForm, flows_m3_d: Floats) -> None:
-        used = np.minimum(form.biogas(flows_m3_d), form.biogas_capacity)
+        used = form.tiers.used(form.biogas(flows_m3_d))
         self.model.start_from(
             np.append(self.steps, self.used_biogas), np.append(flows_m3_d / self.unit_m3, used)
         )
@@ -61,21 +62,21 @@ def build(
     steps = model.add_variables(
         form.gain * unit, upper=in_steps(form.most_m3_d), integer=step_m3 > 0 and not relaxed
     )
-    used = model.add_variables(np.full(steps.shape[1], form.biogas_worth), upper=form.biogas_capacity)
+    used = model.add_variables(form.tiers.worth, upper=form.tiers.used(np.full(steps.shape[1], np.inf)))
     supply = [model.add_row(steps[at], 1.0, upper=most) for at, most in enumerate(in_steps(form.supply_m3_d))]
-    made = np.append(-form.biogas_per_m3 * unit, 1.0)
+    made = np.append(-form.biogas_per_m3 * unit, np.ones(len(used)))
     biogas = [
-        model.add_row(np.append(steps[:, at], used[at]), made, upper=own)
+        model.add_row(np.append(steps[:, at], used[:, at]), made, upper=own)
         for at, own in enumerate(form.own_biogas)
     ]
     limits = [
-        model.add_row(steps[:, row.limit.digester], row.weights * unit, upper=_tightened(row, step_m3))
+        model.add_row(steps[:, row.limit.digester], row.weights * unit, upper=tightened(row, step_m3))
         for row in (form.rows if rows is None else rows)
     ]
     return Programme(model, steps, used, step_m3, supply, biogas, limits)
 
 
-def _tightened(row: LimitRow, step_m3: float) -> float:
+def tightened(row: LimitRow, step_m3: float) -> float:
     """A limit on plain volume can be filled only to its last whole step."""
     if step_m3 and np.isin(row.weights, (0.0, 1.0)).all():
         return float(whole_steps(np.array(row.upper), step_m3)) * step_m3

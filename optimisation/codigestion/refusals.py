@@ -32,7 +32,7 @@ class Refusal:
 def refusals(problem: BlendProblem, flows_m3_d: Floats) -> Iterator[Refusal]:
     """One for each generator that could send a lot and sends nothing. The rest of the plan stays as it is."""
     form, free = linearise(replace(problem, step_m3=0.0)), flows_m3_d - problem.fixed_flows
-    engine_room = np.maximum(form.biogas_capacity - form.biogas(free), 0.0)
+    made = form.biogas(free)
     rooms = [(row, row.upper - row.weights @ free[:, row.limit.digester]) for row in form.rows]
     for generator in map(int, np.flatnonzero(~flows_m3_d.any(axis=1))):
         lot = problem.step_m3 or min(SMALLEST_LOT_M3_D, form.supply_m3_d[generator])
@@ -40,7 +40,7 @@ def refusals(problem: BlendProblem, flows_m3_d: Floats) -> Iterator[Refusal]:
         if not is_open.any():
             continue
         gas = lot * form.biogas_per_m3[generator]
-        gains = lot * form.gain[generator] + form.biogas_worth * np.minimum(gas, engine_room)
+        gains = lot * form.gain[generator] + form.tiers.value(made + gas) - form.tiers.value(made)
         at = int(np.where(is_open, gains, -np.inf).argmax())
         sent = flows_m3_d[:, at].copy()
         sent[generator] += lot
@@ -54,7 +54,7 @@ def refusals(problem: BlendProblem, flows_m3_d: Floats) -> Iterator[Refusal]:
             at,
             lot,
             gain=float(gains[at]),
-            is_flared=bool(gas > engine_room[at]),
+            is_flared=bool(made[at] + gas > form.tiers.capacity[at]),
             breaches=tuple(check for check in check_digester(problem, at, sent) if not check.holds),
             is_cut_off=any(name == STABILITY and m3_d < lot for name, m3_d in fitting),
             fitting_m3_d=min([lot, *(m3_d for _, m3_d in fitting)]),

@@ -41,7 +41,7 @@ def solve(problem: BlendProblem, solver: Solver, monitor: Monitor) -> Screened:
     """With fixed yields the plan is simulated, and only reported."""
     if problem.yields == "fixed":
         return _simulated(problem, solver(problem))
-    if problem.km.size <= MANY_PAIRS or problem.candidates:
+    if problem.km.size <= MANY_PAIRS or (problem.candidates and not problem.built):
         return _in_rounds(problem, solver, monitor, MOST_ROUNDS)
     # A large case finds its cuts with continuous flows, which are quick, and takes whole steps once.
     share = TimeShare(monitor, min(monitor.remaining_s / 2, _LARGE_CASE_SECONDS))

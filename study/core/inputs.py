@@ -73,10 +73,16 @@ class Inputs:
         self.inputs_read: dict[str, str] = {}
         self._tables: dict[str, Table] = {}
         self._varied_settings: Mapping[str, float] = {}
+        self._is_varied = False
 
     @property
     def scenario_name(self) -> str:
         return self.scenario.name if self.scenario else ""
+
+    @property
+    def is_varied(self) -> bool:
+        """Whether a sample is laid over the study."""
+        return self._is_varied
 
     @property
     def settings(self) -> Values:
@@ -96,11 +102,13 @@ class Inputs:
         """The same inputs, for a look that the run should not come to depend on."""
         same = self.under(self.scenario_name)
         same._tables, same._varied_settings = dict(self._tables), self._varied_settings
+        same._is_varied = self._is_varied
         return same
 
     def varied(self, variation: Variation) -> Self:
         """The same inputs with a sample laid over them, and nothing read yet."""
         varied = self.unwatched()
+        varied._is_varied = True
         varied._varied_settings = {**self._varied_settings, **variation.settings}
         for name in {*variation.cells, *variation.factors}:
             table, cells = self._table(self.catalogue.layer(name)), variation.cells.get(name, {})

@@ -23,6 +23,13 @@ class Item(StrEnum):
     GATE_FEES = "gate fees"
     CAKE = "cake disposal"
     WASTE = "waste disposal"
+    RECEPTION = "reception"
+    PASTEURISER = "pasteuriser"
+    REJECT_WATER = "reject water"
+    STAFF = "staff"
+    THICKENER = "thickener"
+    PRESS = "press"
+    DESTINATION = "hub or outlet"
 
 
 class Action(StrEnum):

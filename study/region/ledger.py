@@ -96,9 +96,10 @@ def _by_codigestion(region: Region) -> Iterator[Entry]:
         generators, digesters = _hosts(region)
         for entries, hosts in (
             (codigestion.generator_entries(run), generators),
-            (codigestion.digester_entries(run), digesters),
+            (codigestion.digester_entries(run, BlendSettings(run.settings)), digesters),
         ):
             yield from (_moved(entry, hosts[entry.site]) for entry in entries)
+        yield from codigestion.destination_entries(run)
 
 
 def _by_biosolids(region: Region) -> Iterator[Entry]:

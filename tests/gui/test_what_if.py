@@ -23,7 +23,7 @@ def test_a_flow_is_explained_forbidden_and_shown_as_a_difference(user, valley):
     user.pick_on_map(user.on_feature(("flows", name), 0.2), f"Why {name}")
     answer = user.read_message()
     assert f"If you forbid {name}" in answer
-    assert "Benefit: " in answer
+    assert "Saving: " in answer
     assert valley.latest_plan() is first
     user.pick_on_map(user.on_feature(("flows", name), 0.2), f"Forbid {name}")
     user.wait()
@@ -78,13 +78,13 @@ def test_the_plan_follows_a_dragged_limit_and_a_price_and_each_is_one_step(user,
     assert canvas.frame.picture.scene.layers[2].features == user.session.trial.map_layers[2].features
     tried = user.session.trial.figures[0].value
     assert valley.state is before
-    assert tried < first.objective
+    assert tried < first.summary["business_case"]["saving_per_year"]
     user.qtbot.mouseRelease(gauge, user.LEFT, pos=end)
     user.wait()
     assert valley.settings["codigestion.olr_max"] == pytest.approx(
         0.75 * first.settings["codigestion.olr_max"], 0.03
     )
-    assert 0.95 * tried < user.session.run.objective <= tried
+    assert user.session.run.summary["business_case"]["saving_per_year"] == pytest.approx(tried, rel=0.03)
     user.tool("Undo")
     assert valley.state is before
 

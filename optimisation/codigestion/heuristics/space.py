@@ -23,8 +23,11 @@ class Space(NamedTuple):
     """Digester, generator, sum: what one step adds to each limit's excess, the gain and the biogas."""
     empty: Floats
     """Digester, sum: the same sums when nothing is sent."""
-    biogas_capacity: Floats
-    """Biogas is counted in units of the objective."""
+    tiers: Floats
+    """Digester, tier: where it ends, and by what share its worth exceeds the next tier's.
+
+    Biogas is counted in units of the objective, at the best tier's worth.
+    """
     most: Steps
     supply: Steps
     offenders: NDArray[np.int32]
@@ -57,17 +60,19 @@ def space_of(form: LinearForm, unit_m3: float) -> Space:
                 fits = np.floor(max(upper, 0) / np.maximum(row * unit_m3, 1e-200) + 1e-9)
                 most[digester] = np.minimum(most[digester], np.where(row > 0, fits, np.inf))
     weights[..., GAIN] = form.gain.T * unit_m3
-    weights[..., BIOGAS] = form.biogas_worth * form.biogas_per_m3 * unit_m3
-    empty[:, BIOGAS] = form.biogas_worth * form.own_biogas
-    capacity = form.biogas_worth * np.minimum(form.biogas_capacity, 1e200)
+    best = float(form.tiers.worth.max())
+    weights[..., BIOGAS] = best * form.biogas_per_m3 * unit_m3
+    empty[:, BIOGAS] = best * form.own_biogas
+    shares = -np.diff(form.tiers.worth, axis=0, append=0.0) / (best or 1.0)
+    tiers = np.array([best * np.minimum(form.tiers.ends, 1e200), shares])
     reach = (np.abs(weights[..., GAIN:]).sum(axis=2) * most).sum() + empty[:, BIOGAS].sum()
     return Space(
         weights,
         empty,
-        capacity,
+        np.ascontiguousarray(tiers.T),
         np.ascontiguousarray(most, np.int32),
         whole_steps(form.supply_m3_d, unit_m3).astype(np.int32),
-        _offenders(weights, np.isinf(form.biogas_capacity)),
+        _offenders(weights, np.isinf(form.tiers.ends[0])),
         4 * float(reach) or 1.0,
         tuple(range(limits)),
     )
@@ -125,7 +130,9 @@ def score_with(
     for at in range(len(space.limits)):
         excess += max(now[at] + more * one[at] - fewer * other[at], 0.0)
     biogas = now[BIOGAS] + more * one[BIOGAS] - fewer * other[BIOGAS]
-    value = now[GAIN] + more * one[GAIN] - fewer * other[GAIN] + min(biogas, space.biogas_capacity[digester])
+    value = now[GAIN] + more * one[GAIN] - fewer * other[GAIN]
+    for tier in range(space.tiers.shape[1]):
+        value += min(biogas, space.tiers[digester, tier, 0]) * space.tiers[digester, tier, 1]
     return float(value - space.penalty * (1 + excess) if excess > 0 else value)
 
 

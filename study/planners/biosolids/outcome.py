@@ -19,7 +19,7 @@ from study.planners.biosolids.days import shifted, wind_bearing
 from study.planners.biosolids.details import FrontDetails, Site
 from study.planners.biosolids.problem import Case
 from study.planners.biosolids.summary import FrontSummary
-from study.planners.haulage.routing import Hauls
+from study.planners.haulage.hauls import Hauls, round_trip_km
 
 SUMMARY_KEYS = ("odour", "cost", "gap", "cost_per_point", "model_error")
 
@@ -112,7 +112,7 @@ def _totals(case: Case, point: Point[Plan], cheaper: Point[Plan] | None, evaluat
     if case.hauls and case.depot:
         truck_km, exposure = 0.0, sum(exposure_km(problem, shipment) for shipment in shipments)
         for shipment in shipments:
-            km = case.hauls.round_trip_km(case.depot, case.fields[shipment.field])
+            km = round_trip_km(case.hauls.by_pair[case.depot["id"], case.fields[shipment.field]["id"]])
             truck_km += shipment.wet_t / problem.payload_t * km
     return {
         **front_cells(point, cheaper),

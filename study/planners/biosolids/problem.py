@@ -18,7 +18,7 @@ from study.planners.biosolids.layers import DAYS, DEPOT, FIELDS, HAULERS
 from study.planners.biosolids.needs import HAUL, has_distances
 from study.planners.biosolids.settings import BiosolidsSettings, UnitSystem
 from study.planners.biosolids.thresholds import Thresholds
-from study.planners.haulage.routing import Hauls
+from study.planners.haulage.hauls import Hauls
 from study.planners.haulage.settings import TruckSettings
 
 MOST_DAYS = 366

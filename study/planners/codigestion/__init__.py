@@ -10,11 +10,18 @@ from study.planners.codigestion.schedule import SCHEDULE_TOOL
 from study.planners.codigestion.settings import BlendSettings
 from study.planners.codigestion.solver_settings import ANTS, EXACT, GENES, SEARCH, SWARM
 from study.planners.codigestion.why import WHY_TOOL
-from study.planners.haulage.layers import ACCESS_TABLE, CLOSED_ROADS, LINKS, SENSITIVE_PLACES
+from study.planners.haulage.layers import ACCESS_TABLE, CLOSED_ROADS, LINKS, SENSITIVE_PLACES, VEHICLES
+from study.planners.haulage.settings import TruckSettings
 from study.planners.register.layers import EXISTING_PLANTS
 
 _HERE = "study.planners.codigestion"
-_PRICES = (BlendSettings.biogas_value_per_nm3, BlendSettings.gate_fee_per_m3, BlendSettings.haul_cost_per_km)
+_PRICES = (
+    BlendSettings.biogas_value_per_nm3,
+    BlendSettings.gate_fee_per_m3,
+    BlendSettings.haul_cost_per_km,
+    TruckSettings.cost_per_hour,
+    BlendSettings.exposure_cost_per_km,
+)
 
 PLANNER = Planner(
     name="codigestion",
@@ -22,7 +29,16 @@ PLANNER = Planner(
     question="Which sludge and industrial waste goes by truck to which digester?",
     position=1,
     layers=(layers.GENERATORS, layers.DIGESTERS),
-    optional_layers=(EXISTING_PLANTS, LINKS, SENSITIVE_PLACES, CLOSED_ROADS, layers.FIXED_FLOWS),
+    optional_layers=(
+        EXISTING_PLANTS,
+        LINKS,
+        SENSITIVE_PLACES,
+        CLOSED_ROADS,
+        layers.FIXED_FLOWS,
+        layers.DESTINATIONS,
+        VEHICLES,
+        layers.HAUL_FACTORS,
+    ),
     haul=HAUL,
     settings=BlendSettings.fields(),
     solvers=(
@@ -54,7 +70,9 @@ PLANNER = Planner(
         BlendSettings.olr_max,
         BlendSettings.cod_n_max,
         BlendSettings.ammonia_max_mg_l,
-        *_PRICES,
+        BlendSettings.biogas_value_per_nm3,
+        BlendSettings.gate_fee_per_m3,
+        BlendSettings.exposure_cost_per_km,
     ),
     valley=lazy(f"{_HERE}.valley:build"),
     examples=(

@@ -12,7 +12,10 @@ from study.core.runs import Outcome, Run
 from study.core.schema import Filled, Layer, Row
 from study.core.views import shape_of
 from study.planners.codigestion.analysis import OWN, blanks_filled, shown_in_blanks
+from study.planners.codigestion.baselines import Appraised, Course
+from study.planners.codigestion.cards import SAVING
 from study.planners.codigestion.charts import objective_heading
+from study.planners.codigestion.details import PlanDetails
 from study.planners.codigestion.layers import DIGESTERS
 from study.planners.codigestion.problem import as_planned, build_case
 from study.planners.codigestion.settings import BlendSettings
@@ -20,7 +23,8 @@ from study.planners.codigestion.settings import BlendSettings
 
 def assess(job: Job, plan: Run) -> Assessment:
     """The same flows, less any waste that is not there. The limits are the settings'; ADM1 is not run."""
-    case, flows = as_planned(build_case(job), plan)
+    unsettled = build_case(job)
+    case, flows = as_planned(unsettled, plan)
     sent, has = flows.sum(axis=1), case.problem.wastes.m3_d
     flows = flows * np.divide(has, sent, out=np.ones_like(sent), where=sent > has)[:, None]
     found = evaluate(case.problem, flows)
@@ -28,6 +32,9 @@ def assess(job: Job, plan: Run) -> Assessment:
         f"{row['id']}: Biogas": state.biogas_nm3_d
         for row, state in zip(case.digesters, found.digesters, strict=True)
     }
+    figures = {"Benefit": found.money.benefit, "Biogas": sum(biogas.values()), **biogas}
+    if stored := PlanDetails.of(plan).baseline:
+        figures[SAVING] = found.money.cash - Appraised(unsettled, Course.of(stored, flows.shape)).cash_benefit
     return Assessment(
         found.objective,
         broken=tuple(
@@ -37,7 +44,7 @@ def assess(job: Job, plan: Run) -> Assessment:
         ),
         heading=objective_heading(case.problem.objective, case.currency),
         is_maximised=True,
-        figures={"Benefit": found.money.benefit, "Biogas": sum(biogas.values()), **biogas},
+        figures=figures,
     )
 
 

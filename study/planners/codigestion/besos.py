@@ -27,6 +27,9 @@ _NETWORK = {
 _PAPERS_READING: dict[str, Any] = {
     "codigestion.objective": "index",
     "codigestion.yields": "fixed",
+    "codigestion.step_m3": 1,
+    "codigestion.costing": "simple",
+    "routing.exposure_by": "factor",
     "codigestion.cod_n_min": 20,
     "codigestion.alkalinity_min": 2500,
     "codigestion.alkalinity_max": 6000,
@@ -38,6 +41,7 @@ _PAPERS_READING: dict[str, Any] = {
     # The paper's Table 4 implies the value of biogas. The other prices are assumed, and of no one year.
     "study.price_year": None,
     "codigestion.biogas_value_per_nm3": 0.23,
+    "codigestion.haul_cost_per_km": 2.7,
     "codigestion.gate_fee_per_m3": 15,
     "codigestion.avoided_disposal_per_m3": 9,
     "codigestion.digestate_cost_per_m3": 5,

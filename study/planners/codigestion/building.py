@@ -16,9 +16,9 @@ from study.planners.codigestion.summary import Investment
 def candidates_of(
     digesters: Rows, settings: BlendSettings, is_new: Mask, capacity_nm3_d: Floats
 ) -> Candidates | None:
-    if not any(map(may_be_built, digesters)):
+    if settings.costing == "simple" and not any(map(may_be_built, digesters)):
         return None
-    kw_per_nm3_d = settings.biogas_kwh_per_nm3 * settings.electric_efficiency_percent / 100 / 24
+    kw_per_nm3_d = settings.kwh_per_nm3 / 24
     return Candidates(
         is_new=is_new,
         most_volume_m3=np.where(
@@ -37,7 +37,7 @@ def candidates_of(
 
 
 def building_rows(problem: BlendProblem, digesters: Rows) -> Rows:
-    """One for each candidate, built or not."""
+    """One for each candidate, built or not, and for each other digester that gets a larger engine."""
     assert problem.built is not None
     return [
         {
@@ -56,18 +56,19 @@ def building_rows(problem: BlendProblem, digesters: Rows) -> Rows:
             capital_costs(problem),
             strict=True,
         )
-        if may_be_built(row)
+        if may_be_built(row) or nm3_d
     ]
 
 
 def appraisal(
-    problem: BlendProblem, money: Money, unbuilt: Money | None, settings: BlendSettings
+    problem: BlendProblem, money: Money, unbuilt: tuple[BlendProblem, Money] | None, settings: BlendSettings
 ) -> Investment:
     """Against the best plan that builds nothing, if there is one. The price on exposure is no payment."""
     capital = sum(map(sum, capital_costs(problem)))
     if unbuilt is None or not capital:
         return Investment(capital=capital, gain_per_year=None, payback_years=None, net_present_value=None)
-    gain = _cash(money) - _cash(unbuilt) - capital * settings.upkeep_percent / 100
+    capital -= sum(map(sum, capital_costs(unbuilt[0])))
+    gain = _cash(money) - _cash(unbuilt[1]) - capital * settings.upkeep_percent / 100
     return Investment(
         capital=capital,
         gain_per_year=gain,
@@ -78,4 +79,4 @@ def appraisal(
 
 
 def _cash(money: Money) -> float:
-    return money.benefit + money.exposure + money.building
+    return money.cash + money.building

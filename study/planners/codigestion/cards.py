@@ -4,8 +4,8 @@ from optimisation.codigestion.stability_limits import LEAST_PH, MOST_VFA_OVER_AL
 from study.core.runs import Run
 from study.core.schema import Row, Rows, join_words
 from study.core.views import Card, Figure, Gauge, format_value, key_of, site_name
-from study.planners.codigestion.results import BLENDS
-from study.planners.codigestion.summary import BlendSummary
+from study.planners.codigestion.results import BLENDS, WORKS
+from study.planners.codigestion.summary import BASELINES, BlendSummary
 
 _GAUGES = {
     "Deliveries": (None, "spare_m3_d"),
@@ -13,10 +13,12 @@ _GAUGES = {
     "Retention time": ("hrt_min_days", None),
     "Organic load": (None, "olr_max"),
     "Ammonia released": (None, "ammonia_max_mg_l"),
+    "Reject water": (None, "spare_n_kg_d"),
     "COD/N": ("cod_n_min", "cod_n_max"),
     "Alkalinity": ("alkalinity_min", "alkalinity_max"),
     "Toxicity": (None, "toxicity_max"),
 }
+SAVING = "Saving"
 _STATES = ("within", "at limit", "broken")
 
 
@@ -24,7 +26,7 @@ def plan_cards(run: Run) -> list[Card]:
     tables, unbuilt = run.tables, unbuilt_candidates(run)
     blends = [row for row in tables["blends"] if row["id"] not in unbuilt]
     digesters = [_card(blend, tables["flows"], tables["limits"]) for blend in blends]
-    return [*_search_card(run), *_building_card(run), *digesters, _year_card(run)]
+    return [*_business_card(run), *_search_card(run), *_building_card(run), *digesters, _year_card(run)]
 
 
 def unbuilt_candidates(run: Run) -> set[str]:
@@ -32,14 +34,34 @@ def unbuilt_candidates(run: Run) -> set[str]:
     return {row["id"] for row in run.tables["blends"] if row["id"] in left and not row["biogas_nm3_d"]}
 
 
-def _building_card(run: Run) -> list[Card]:
-    if "building" not in run.tables:
+def _business_card(run: Run) -> list[Card]:
+    if not (case := BlendSummary.of(run).business_case):
         return []
-    sites = run.tables["building"]
+    yearly = f"{run.currency}/year"
+    figures = [
+        Figure("Cost of this plan", _thousands(case.cost_per_year), yearly),
+        Figure("Today's practice", _thousands(case.today_cost_per_year), yearly),
+        Figure("Each plant alone", _thousands(case.alone_cost_per_year), yearly),
+        Figure("Saving is against", BASELINES[case.baseline]),
+        Figure("CAPEX", _thousands(case.capex), run.currency),
+        *[Figure("CAPEX of the baseline", _thousands(case.baseline_capex), run.currency)]
+        * bool(case.baseline_capex),
+        Figure("Payback", case.payback_years, "years", digits=2),
+        Figure("NPV", _thousands(case.npv), run.currency),
+    ]
+    return [Card("Business case", figures)]
+
+
+def _building_card(run: Run) -> list[Card]:
+    sites, summary = run.tables.get("building", ()), BlendSummary.of(run)
     figures = [Figure(row["id"], _works(row)) for row in sites if row["decision"] != "leave"]
+    places: dict[str, list[str]] = {}
+    for row in (row for row in run.tables.get(WORKS.name, ()) if row["capex"]):
+        places.setdefault(row["asset"].capitalize(), []).append(row["id"])
+    figures += [Figure(asset, join_words(ids, most=8)) for asset, ids in places.items()]
     if left := [row["id"] for row in sites if row["decision"] == "leave"]:
-        figures.append(Figure("Nothing at", join_words(left)))
-    if (investment := BlendSummary.of(run).investment) and investment.capital:
+        figures.append(Figure("No digester at" if summary.business_case else "Nothing at", join_words(left)))
+    if (investment := summary.investment) and investment.capital and not summary.business_case:
         figures += [
             Figure("Capital", _thousands(investment.capital), run.currency),
             Figure(
@@ -48,7 +70,7 @@ def _building_card(run: Run) -> list[Card]:
             Figure("Payback", investment.payback_years, "years", digits=2),
             Figure("Net present value", _thousands(investment.net_present_value), run.currency),
         ]
-    return [Card("What to build", figures)]
+    return [Card("What to build", figures)] if figures else []
 
 
 def _works(row: Row) -> str:

@@ -22,17 +22,39 @@ class StoredCut(Stored):
     most_per_m3: float
 
 
+class StoredEquipment(Stored):
+    """`optimisation.codigestion.business.Equipment`."""
+
+    receives: list[bool]
+    pasteurises: list[bool]
+    thickening: list[float]
+    ways: list[tuple[str, int | None, int | None] | None]
+
+
 class StoredBuilding(Stored):
     """What is added, by digester."""
 
     volume_m3: list[float]
     capacity_nm3_d: list[float]
+    equipment: StoredEquipment | None = None
+
+
+class StoredCourse(Stored):
+    """`study.planners.codigestion.baselines.Course`."""
+
+    built: StoredBuilding
+    flows: list[tuple[int, int, float]]
+    """Generator, digester and m³/d."""
+    own_digesters: list[int]
 
 
 class PlanDetails(Details):
     convergence: Convergence | None = None
     cuts: tuple[StoredCut, ...] = ()
     built: StoredBuilding | None = None
+    baseline: StoredCourse | None = None
+    sketched_saving: float | None = None
+    """A year's, for a sketch, which has no whole business case."""
 
 
 class HourlyCourse(Stored):

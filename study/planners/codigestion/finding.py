@@ -1,6 +1,6 @@
 """What a report says of a co-digestion plan."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from study.core.findings import (
     Finding,
@@ -11,15 +11,23 @@ from study.core.findings import (
     rounded,
     without_unused_sites,
 )
+from study.core.ledger import Item
 from study.core.runs import Run
 from study.core.schema import Row, Rows, join_words
 from study.core.views import BLUE, ORANGE, YELLOW, MapLayer, Sheet, View, feature_of, format_value, site_name
 from study.planners.codigestion.cards import unbuilt_candidates
-from study.planners.codigestion.results import BALANCES, BLENDS, BUILDING, DISPATCH, FEEDSTOCKS, FLOWS
+from study.planners.codigestion.results import BALANCES, BLENDS, BUILDING, DISPATCH, FEEDSTOCKS, FLOWS, WORKS
 from study.planners.codigestion.settings import BlendSettings
-from study.planners.codigestion.summary import BlendSummary
+from study.planners.codigestion.summary import BASELINES, BlendSummary
 
 _OTHER_AIMS = {"biogas": "the most biogas", "index": "the papers' index B"}
+_WORKS_NAMES = {
+    Item.RECEPTION: ("reception tank", "reception tanks"),
+    Item.PASTEURISER: ("pasteuriser", "pasteurisers"),
+    Item.THICKENER: ("thickener", "thickeners"),
+    Item.PRESS: ("press", "presses"),
+    Item.DESTINATION: ("hub or outlet", "hubs or outlets"),
+}
 
 
 def conclude(run: Run, view: View) -> Finding:
@@ -34,19 +42,34 @@ def conclude(run: Run, view: View) -> Finding:
     ]
     net = BlendSummary.of(run).totals.cost_per_year or 0.0
     biogas = sum(row["biogas_nm3_d"] for row in run.tables[BLENDS.name])
+    works = [row for row in run.tables.get(WORKS.name, ()) if row["capex"]]
     hauls = ("from", "to", "kind", "m3_d", "trips_per_month", "km")
     return Finding(
-        action=" ".join(filter(None, (_building(run, built), _hauling(flows), _left(run), _start_up(run)))),
+        action=" ".join(
+            filter(
+                None,
+                (
+                    _warning(run),
+                    _building(run, built),
+                    _other_works(run),
+                    _hauling(flows),
+                    _left(run),
+                    _start_up(run),
+                ),
+            )
+        ),
         cost=f"Net of biogas and gate fees, digesting and disposing of the sludge and waste "
         f"{'costs' if net >= 0 else 'earns'} {money(abs(net), run.currency)} a year.",
-        against_nothing=_gain(run, bool(built)) if flows else "",
+        against_nothing=_business_case(run) or (_gain(run, bool(built)) if flows else ""),
         effect=f"Digestion makes {rounded(biogas)} Nm³ of biogas a day.",
         unchecked=_unchecked(run),
-        periods="Tanks and engines are paid once. Other sums are a year's." if built else "",
+        periods="CAPEX is paid once. Other sums are a year's." if built else "",
         figures=view.figures,
         charts=charts_titled(view, "Money against", "Blend profile"),
         sheets=[
             Sheet(BUILDING, built),
+            *[excerpt(Sheet(WORKS, works), "id", "name", "asset", "size", "capex", "life_years")]
+            * bool(works),
             excerpt(Sheet(FLOWS, named), *hauls, title="What to haul, the largest first"),
         ],
         further_sheets=_further_sheets(run, view, named),
@@ -63,6 +86,7 @@ def _further_sheets(run: Run, view: View, flows: Rows) -> list[Sheet]:
     rows = {
         FLOWS.name: flows,
         BUILDING.name: [],
+        WORKS.name: [],
         FEEDSTOCKS.name: [dict(cells) | {"id": join_words(ids, most=4)} for cells, ids in sites.items()],
     } | {
         layer.name: [row for row in run.tables[layer.name] if row["id"] not in unbuilt]
@@ -74,13 +98,49 @@ def _further_sheets(run: Run, view: View, flows: Rows) -> list[Sheet]:
 def _building(run: Run, built: Rows) -> str:
     if not built:
         return ""
-    if len(built) > 1 and all(row["volume_m3"] and row["capacity_nm3_d"] for row in built):
+    if not any(row["volume_m3"] for row in built):
+        works = f"more engine capacity at {join_words((site_name(BUILDING, row) for row in built), most=4)}"
+    elif len(built) > 1 and all(row["volume_m3"] and row["capacity_nm3_d"] for row in built):
         tanks = (f"{rounded(row['volume_m3'])}\xa0m³ at {site_name(BUILDING, row)}" for row in built)
         works = f"digesters of {join_words(tanks, most=4)}, each with an engine"
     else:
         works = join_words(map(_works_at, built), most=4)
     capital = sum(row["tank_cost"] + row["engine_cost"] for row in built)
     return f"Build {works}, for {money(capital, run.currency)} paid once."
+
+
+def _warning(run: Run) -> str:
+    case = BlendSummary.of(run).business_case
+    return case.why_it_does_not_pay(run.currency) if case and not case.pays else ""
+
+
+def _other_works(run: Run) -> str:
+    if not (works := [row for row in run.tables.get(WORKS.name, ()) if row["capex"]]):
+        return ""
+    counts = Counter(Item(row["asset"]) for row in works)
+    listed = join_words(f"{count} {_WORKS_NAMES[item][count > 1]}" for item, count in counts.items())
+    return f"Build {listed}, for {money(sum(row['capex'] for row in works), run.currency)}."
+
+
+def _business_case(run: Run) -> str:
+    case, settings, currency = BlendSummary.of(run).business_case, BlendSettings(run.settings), run.currency
+    if case is None:
+        return ""
+    today = f"Today's practice costs {money(case.today_cost_per_year, currency)} a year"
+    if case.alone_cost_per_year is not None and round(case.alone_cost_per_year - case.today_cost_per_year):
+        today += f", and {BASELINES['alone']} costs {money(case.alone_cost_per_year, currency)}"
+    if not case.pays:
+        return f"{today}."
+    saving = money(case.saving_per_year, currency)
+    words = f"{today}. Against {BASELINES[case.baseline]}, co-digestion saves {saving} a year"
+    if case.saving_p10 is not None and case.saving_p90 is not None:
+        words += f" (P10 to P90: {rounded(case.saving_p10)} to {money(case.saving_p90, currency)})"
+    words += ", with its CAPEX annualised."
+    if case.payback_years:
+        extra = money(case.capex - case.baseline_capex, currency)
+        words += f" The further CAPEX of {extra} is paid back in {format_value(case.payback_years, 2)} years."
+    terms = f"over {settings.life_years:g} years at {settings.interest_percent:g}%"
+    return f"{words} The net present value (NPV) of the saving is {money(case.npv, currency)}, {terms}."
 
 
 def _works_at(row: Row) -> str:

@@ -7,9 +7,10 @@ import numpy as np
 
 from optimisation.arrays import Floats
 from optimisation.codigestion import balance
+from optimisation.codigestion.business import PerM3, Way
 from optimisation.codigestion.evaluate import Evaluation
 from optimisation.codigestion.makeup import METHANE_NM3_PER_KG_COD, Makeup
-from optimisation.codigestion.problem import BlendProblem
+from optimisation.codigestion.problem import BlendProblem, ways_taken
 from optimisation.units import DAYS_PER_MONTH, DAYS_PER_YEAR
 from study.core.schema import Rows
 from study.planners.codigestion.problem import Case
@@ -26,8 +27,11 @@ _OPEX_ITEMS = (
     "Dewatering after digestion",
     "Digested sludge management",
     "Building",
+    "Reject water",
+    "Other works",
     "Operating balance",
 )
+_ONLY_IF_PAID = ("Building", "Reject water", "Other works")
 Line = tuple[str, float, str]
 
 
@@ -65,7 +69,7 @@ def account(case: Case, flows_m3_d: Floats, evaluation: Evaluation) -> Accounts:
         co2e_displaced_t_per_year=electricity * process.grid_kg_co2e_per_kwh / 1000,
         co2e_leakage_t_per_year=emitted.leakage,
         truck_km_per_year=truck_km,
-        exposure_km_per_year=(balance.exposure_km_per_m3_d(problem) * flows_m3_d).sum(),
+        exposure_km_per_year=exposure_km_by_generator(case, flows_m3_d).sum(),
     )
     money = f"{case.currency}/year"
     emissions = {
@@ -87,7 +91,7 @@ def account(case: Case, flows_m3_d: Floats, evaluation: Evaluation) -> Accounts:
         OPEX: [
             (item, amount, money)
             for item, amount in zip(_OPEX_ITEMS, opex.values(), strict=True)
-            if amount or item != "Building"
+            if amount or item not in _ONLY_IF_PAID
         ],
         "Against no deliveries": [("Benefit", evaluation.money.benefit, money)],
         EMISSIONS: [(f"CO₂e {item}", amount, "t/year") for item, amount in emissions.items()],
@@ -104,11 +108,23 @@ def account(case: Case, flows_m3_d: Floats, evaluation: Evaluation) -> Accounts:
 
 def truck_km_by_generator(case: Case, flows_m3_d: Floats) -> Floats:
     """Return a year's kilometres, out and back."""
-    totals = np.zeros(len(case.generators))
-    for generator, digester in zip(*flows_m3_d.nonzero(), strict=True):
-        km = case.hauls.round_trip_km(case.generators[generator], case.digesters[digester])
-        totals[generator] += flows_m3_d[generator, digester] * km
-    return totals * DAYS_PER_YEAR / case.problem.load_m3
+    to_digesters = (flows_m3_d * np.nan_to_num(case.trucking.truck_km)).sum(axis=1)
+    return np.asarray(
+        DAYS_PER_YEAR * to_digesters + _onward(case.problem, flows_m3_d, lambda way: way.truck_km)
+    )
+
+
+def exposure_km_by_generator(case: Case, flows_m3_d: Floats) -> Floats:
+    to_digesters = (balance.exposure_km_per_m3_d(case.problem) * flows_m3_d).sum(axis=1)
+    return np.asarray(to_digesters + _onward(case.problem, flows_m3_d, lambda way: way.exposure_km))
+
+
+def _onward(problem: BlendProblem, flows_m3_d: Floats, per_m3: Callable[[Way], PerM3]) -> Floats:
+    """Return a year's amount, by generator, for the sludge that goes to hubs and outlets."""
+    amounts = np.zeros(problem.shape[0])
+    for at, factor, way in ways_taken(problem):
+        amounts[at] = per_m3(way).thickened(factor)
+    return DAYS_PER_YEAR * amounts * balance.left_m3_d(problem, flows_m3_d)
 
 
 def _balance_rows(case: Case, flows_m3_d: Floats, solids: balance.Solids, energy: balance.Energy) -> Rows:
@@ -121,7 +137,13 @@ def _balance_rows(case: Case, flows_m3_d: Floats, solids: balance.Solids, energy
     columns: dict[str, Floats] = {}
     for name, (own, delivered) in parts.items():
         columns |= {name: own + delivered, f"own_{name}": own, f"delivered_{name}": delivered}
+    columns |= {
+        f"{part}liquor_m3_d": np.maximum(columns[f"{part}digestate_m3_d"] - columns[f"{part}cake_t_d"], 0)
+        for part in ("", "delivered_")
+    }
     columns |= _mass_balances(case.problem, flows_m3_d) if case.problem.yields == "by_waste" else {}
+    unknown = np.full(len(case.digesters), np.nan)
+    columns = {"liquor_n_kg_d": unknown, "delivered_liquor_n_kg_d": unknown} | columns
     columns |= {
         "own_solids_fed_t_d": solids.own_fed,
         "solids_fed_t_d": solids.own_fed + case.solids_percent / 100 @ flows_m3_d,
@@ -146,6 +168,8 @@ def _mass_balances(problem: BlendProblem, flows_m3_d: Floats) -> dict[str, Float
         "cod_left_kg_d": daily(lambda each: each.products.cod_kg),
         "nitrogen_kg_d": daily(lambda each: each.products.ammonia_kg + each.products.organic_nitrogen_kg),
         "ammonia_kg_d": daily(lambda each: each.products.ammonia_kg),
+        "liquor_n_kg_d": balance.fed_in_all(problem, flows_m3_d, lambda streams: streams.liquor_n_kg_m3),
+        "delivered_liquor_n_kg_d": problem.wastes.liquor_n_kg_m3 @ flows_m3_d,
     }
 
 
@@ -171,14 +195,17 @@ def _digester_lines(
 def _flow_lines(case: Case, flows_m3_d: Floats) -> list[Line]:
     problem, sent = case.problem, flows_m3_d.sum(axis=1)
     sludge, industrial = sent[~problem.industrial].sum(), sent[problem.industrial].sum()
-    available, trips = problem.wastes.m3_d[~problem.industrial].sum(), DAYS_PER_MONTH / problem.load_m3
-    hauled = (flows_m3_d * (problem.km != 0)).sum(axis=1)
+    available, raw_sent = (
+        each[~problem.industrial] @ problem.thickening[~problem.industrial]
+        for each in (problem.wastes.m3_d, sent)
+    )
+    trips = DAYS_PER_MONTH * (flows_m3_d * case.trucking.trips).sum(axis=1)
     return [
         ("Sludge delivered", sludge, "m³/d"),
         ("Industrial waste delivered", industrial, "m³/d"),
-        ("Sludge centralised", 100 * sludge / available if available else np.nan, "%"),
-        ("Sludge journeys", hauled[~problem.industrial].sum() * trips, "a month"),
-        ("Industrial waste journeys", hauled[problem.industrial].sum() * trips, "a month"),
+        ("Sludge centralised", float(100 * raw_sent / available) if available else np.nan, "%"),
+        ("Sludge journeys", trips[~problem.industrial].sum(), "a month"),
+        ("Industrial waste journeys", trips[problem.industrial].sum(), "a month"),
     ]
 
 

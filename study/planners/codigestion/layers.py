@@ -9,7 +9,7 @@ from study.core.schema import ID, LAT, LON, NAME, Field, Layer, Row
 from study.planners.codigestion.analysis import OWN, contradictions, shown_in_blanks
 from study.planners.codigestion.library import library_table, waste_named, waste_types
 from study.planners.codigestion.settings import DIGESTER_OVERRIDES
-from study.planners.haulage.layers import FROM, TO
+from study.planners.haulage.layers import CARGOES, FROM, TO
 
 KIND = Field(
     "kind",
@@ -156,17 +156,40 @@ GENERATORS = Layer(
             "haul_cost_per_km",
             "Haulage",
             unit="¤/km",
-            meaning=f"One truck, for each loaded kilometre. {_BLANK}",
+            meaning=f"A tariff for each loaded kilometre, which covers the whole trip. {_BLANK}",
             minimum=0,
             aliases=("x", "xw", "haul cost", "transport cost"),
         ),
-        Field("gate_fee_per_m3", "Gate fee", unit="¤/m³", meaning=f"Paid to the digester. {_BLANK}"),
+        Field(
+            "gate_fee_per_m3",
+            "Gate fee",
+            unit="¤/m³",
+            meaning="Paid to the digester, and negative for a waste that it buys. Blank takes that of the "
+            "waste type, or else the setting.",
+        ),
         Field(
             "avoided_disposal_per_m3",
             "Avoided disposal",
             unit="¤/m³",
             meaning=f"What getting rid of it costs today. {_BLANK}",
             minimum=0,
+        ),
+        Field(
+            "goes_to_today",
+            "Goes today to",
+            "text",
+            meaning="The digester or destination that takes it now. Blank is disposal from its own site.",
+        ),
+        Field("has_press", "Has a press", "flag", meaning="Blank follows from the plant's size."),
+        Field("cargo", "Cargo", "text", meaning="Blank is that of the waste type.", choices=CARGOES),
+        Field(
+            "max_storage_days",
+            "Keeps for",
+            "integer",
+            "d",
+            "The longest that it may wait for a truck. Blank is that of the waste type.",
+            minimum=1,
+            maximum=366,
         ),
         Field(
             "storage_m3",
@@ -180,7 +203,7 @@ GENERATORS = Layer(
             "stock_m3",
             "In store",
             unit="m³",
-            meaning="When the schedule starts. Blank is half a load.",
+            meaning="When the schedule starts. Blank is what regular collections would leave.",
             minimum=0,
             aliases=("stock",),
         ),
@@ -243,7 +266,29 @@ DIGESTERS = Layer(
             "reception_m3",
             "Reception tank",
             unit="m³",
-            meaning="For the truck schedule. Blank takes the size that is needed.",
+            meaning="One that exists. If it is blank, a plan that sends trucks here builds one.",
+            minimum=0,
+        ),
+        Field("has_pasteuriser", "Has a pasteuriser", "flag", meaning="For animal by-products."),
+        Field(
+            "host_pe",
+            "Host plant's load",
+            unit="PE",
+            meaning="Blank takes the register's, or follows from the sludge that arises on the site.",
+            minimum=0,
+        ),
+        Field(
+            "host_kwh_d",
+            "Host's electricity",
+            unit="kWh/d",
+            meaning="Blank follows from its load.",
+            minimum=0,
+        ),
+        Field(
+            "spare_n_kg_d",
+            "Room for reject water",
+            unit="kg N/d",
+            meaning="What the host plant can take from trucked waste. Blank follows from its spare capacity.",
             minimum=0,
         ),
         Field(
@@ -271,4 +316,53 @@ FIXED_FLOWS = Layer(
     key=("from", "to"),
     meaning="Flows that are settled, from a generator to a digester. The solver fills in the rest, unless "
     "told to send only these.",
+)
+DESTINATIONS = Layer(
+    "destinations",
+    "Hubs and outlets",
+    (
+        ID,
+        NAME,
+        Field(
+            "kind",
+            "Kind",
+            "text",
+            meaning="A `hub` dewaters liquid sludge. An `outlet`, such as an incinerator, takes cake.",
+            choices=("hub", "outlet"),
+            required=True,
+            aliases=("type",),
+        ),
+        Field(
+            "price_per_dry_t",
+            "Price",
+            unit="¤/dry t",
+            meaning="At its gate. For a hub, blank is the price of dewatering.",
+            minimum=0,
+            aliases=("gate fee",),
+        ),
+        Field("capacity_dry_t_year", "Capacity", unit="dry t/year", meaning="Blank is no limit.", minimum=0),
+        Field("capex", "CAPEX", unit="¤", meaning="For one that is not built yet.", minimum=0),
+        Field(
+            "fixed_per_year", "Fixed cost", unit="¤/year", meaning="Paid if anything goes there.", minimum=0
+        ),
+        LON,
+        LAT,
+    ),
+    "point",
+    meaning="Where sludge that is not digested may go, besides disposal at the study's general price.",
+    symbol="triangle",
+    colour="#8c510a",
+    row_faults=lambda row: (
+        ["an outlet needs its price_per_dry_t"] * (row["kind"] == "outlet" and row["price_per_dry_t"] is None)
+    ),
+)
+HAUL_FACTORS = Layer(
+    "haul_factors",
+    "Haulage corrections",
+    (
+        replace(ID, label="Generator"),
+        Field("factor", "Factor", unit="×", meaning="On the plan's estimate.", positive=True, required=True),
+    ),
+    meaning="What each generator's haulage cost in a truck schedule, over what the plan estimates. The tool "
+    "`feed-back-haulage` fills it.",
 )

@@ -10,12 +10,6 @@ from study.core.schema import Filled, Rows
 
 GENERIC_TYPES = ("sludge", "industrial")
 """They stand for a waste of which only the kind is known, so they give its proportions and no strength."""
-CARGOES = LIQUID_SLUDGE, CAKE, FOOD_WASTE, BY_PRODUCTS = (
-    "liquid sludge",
-    "cake",
-    "food waste",
-    "animal by-products",
-)
 METHANE_NM3_PER_KG_COD = 0.35
 _COD_OF_PROTEIN, _COD_OF_FAT, _COD_OF_CARBOHYDRATE = 1.53, 2.87, 1.185
 _PROTEIN_PER_NITROGEN = 6.25

@@ -4,7 +4,7 @@ from study.core.inputs import Inputs
 from study.core.planner import Haul
 from study.core.schema import Field, Row, join_words
 from study.planners.codigestion.analysis import OWN, asks_for_filling, has_strength
-from study.planners.codigestion.layers import DIGESTERS, FIXED_FLOWS, GENERATORS
+from study.planners.codigestion.layers import DESTINATIONS, DIGESTERS, FIXED_FLOWS, GENERATORS
 from study.planners.codigestion.settings import BlendSettings
 from study.planners.haulage.needs import missing_for_routes
 from study.planners.register.drainage import register_faults
@@ -51,7 +51,13 @@ def missing(inputs: Inputs) -> list[str]:
         row for row in _limited(inputs, BlendSettings.olr_max) if is_chosen or row["olr_max"] is not None
     ]
     sentences += inputs.blanks(DIGESTERS, ["volume_m3"], loaded, ", which olr_max needs")
-    return sentences + _missing_qualities(inputs) + _missing_to_build(inputs) + _unknown_sites(inputs)
+    return (
+        sentences
+        + _missing_qualities(inputs)
+        + _missing_to_build(inputs)
+        + _unknown_sites(inputs)
+        + _unknown_today(inputs)
+    )
 
 
 def _limited(inputs: Inputs, *limits: Field) -> list[Row]:
@@ -127,3 +133,17 @@ def _unknown_sites(inputs: Inputs) -> list[str]:
                 "Remove that flow, or add the site again."
             )
     return sentences
+
+
+def _unknown_today(inputs: Inputs) -> list[str]:
+    known = {None, *(row["id"] for row in inputs.rows(DIGESTERS) if not row["candidate"])}
+    known |= {row["id"] for row in inputs.rows(DESTINATIONS)}
+    known |= {
+        site for sites in (inputs.scenario.switched_off.values() if inputs.scenario else ()) for site in sites
+    }
+    return [
+        f"goes_to_today of {row['id']} is {row['goes_to_today']}, which is no existing digester and no "
+        "destination."
+        for row in inputs.rows(GENERATORS)
+        if row["goes_to_today"] not in known
+    ]

@@ -4,29 +4,31 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
 from optimisation.arrays import Floats
-from optimisation.codigestion.balance import SiteCosts, Solids, exposure_km_per_m3_d
+from optimisation.codigestion.balance import SiteCosts, Solids
 from optimisation.codigestion.evaluate import Check, Evaluation, Money
 from optimisation.codigestion.problem import BlendProblem
 from optimisation.codigestion.stability import Health
-from optimisation.units import DAYS_PER_MONTH
+from optimisation.units import DAYS_PER_MONTH, DAYS_PER_YEAR
 from study.core.details import Comparison
 from study.core.runs import Outcome
 from study.core.schema import Layer, Row, Rows
 from study.core.sites import site_of, straight_line
-from study.core.views import Figure
+from study.core.views import Figure, format_value
 from study.planners.codigestion.analysis import OWN, type_of
 from study.planners.codigestion.building import building_rows
-from study.planners.codigestion.details import PlanDetails, StoredBuilding, StoredCut
+from study.planners.codigestion.details import PlanDetails, StoredCut
 from study.planners.codigestion.health import SIMULATED_KEYS, health_row, ramp_rows
-from study.planners.codigestion.indicators import account, truck_km_by_generator
+from study.planners.codigestion.indicators import account, exposure_km_by_generator, truck_km_by_generator
 from study.planners.codigestion.layers import DIGESTERS, GENERATORS
-from study.planners.codigestion.problem import Case
-from study.planners.codigestion.results import SITE_COSTS
+from study.planners.codigestion.problem import Case, stored_building
+from study.planners.codigestion.results import SITE_COSTS, WORKS
 from study.planners.codigestion.summary import BlendSummary
+from study.planners.codigestion.works import way_in_words, works_rows
+from study.planners.haulage.hauls import Hauls, round_trip_km
 
 NEAR_LIMIT = 0.01
 _MOST_IN_A_PROFILE = 200
-_FLOW_KEYS = ("from", "to", "m3_d", "trips_per_month", "km", "social_impact")
+_FLOW_KEYS = ("from", "to", "m3_d", "trips_per_month", "km", "social_impact", "haulage_per_year")
 _BLEND_KEYS = (
     "id",
     "biogas_nm3_d",
@@ -37,6 +39,7 @@ _BLEND_KEYS = (
     "toxicity_mg_l",
     "flared_nm3_d",
     "ammonia_mg_l",
+    "reject_n_kg_d",
     *SIMULATED_KEYS,
     "check",
 )
@@ -70,6 +73,7 @@ def describe_plan(
     }
     ramps, built = ramp_rows(blends, healths), case.problem.built
     building = building_rows(case.problem, case.digesters) if built else []
+    works = works_rows(case, flows_m3_d)
     return Outcome(
         objective=evaluation.objective,
         summary=BlendSummary(
@@ -81,6 +85,7 @@ def describe_plan(
             breaches=[row for row in limits if row["state"] == "broken"],
             ramps=ramps,
             building=building,
+            works=works,
             left_out=[{"id": row["id"], "why": row["why_left"]} for row in dispatch if row["why_left"]],
         ).stored(),
         details=_details(case.problem, accounts.indicators, profiles).stored(),
@@ -97,7 +102,12 @@ def describe_plan(
         }
         | {
             name: rows
-            for name, rows in (("ramps", ramps), ("building", building), ("feedstocks", _filled_rows(case)))
+            for name, rows in (
+                ("ramps", ramps),
+                ("building", building),
+                (WORKS.name, works),
+                ("feedstocks", _filled_rows(case)),
+            )
             if rows
         },
     )
@@ -116,27 +126,30 @@ def _details(
             StoredCut(digester=cut.digester, slopes=cut.slopes.tolist(), most_per_m3=cut.most_per_m3)
             for cut in problem.cuts
         ),
-        built=StoredBuilding(volume_m3=built.volume_m3.tolist(), capacity_nm3_d=built.capacity_nm3_d.tolist())
-        if built
-        else None,
+        built=stored_building(built) if built else None,
     )
 
 
 def _flow_rows(case: Case, flows_m3_d: Floats) -> Rows:
     used = [
-        (case.generators[generator], case.digesters[digester], flows_m3_d[generator, digester])
+        (case.generators[generator], case.digesters[digester], (generator, digester))
         for generator, digester in zip(*flows_m3_d.nonzero(), strict=True)
     ]
     lines = case.hauls.lines([(start["id"], end["id"]) for start, end, _ in used])
     rows = []
-    for start, end, m3_d in used:
+    for start, end, pair in used:
+        m3_d = flows_m3_d[pair]
         route, line = case.hauls.by_pair[start["id"], end["id"]], lines[start["id"], end["id"]]
         rows.append(
             {
                 **{name: route[name] for name in ("from", "to", "km", "social_impact", "why")},
                 "kind": start["kind"],
                 "m3_d": m3_d,
-                "trips_per_month": m3_d * DAYS_PER_MONTH / case.problem.load_m3,
+                "trips_per_month": m3_d
+                * DAYS_PER_MONTH
+                * (case.trucking.trips[pair] if case.practice else 1 / case.problem.load_m3),
+                "haulage_per_year": m3_d * DAYS_PER_YEAR * case.trucking.haulage.cost[pair],
+                "detour": _detour_in_words(case.hauls, route),
                 "straight": line is None,
                 "geometry": straight_line(start, end) if line is None else line,
             }
@@ -144,9 +157,21 @@ def _flow_rows(case: Case, flows_m3_d: Floats) -> Rows:
     return rows
 
 
+def _detour_in_words(hauls: Hauls, route: Row) -> str | None:
+    if not route.get("detour"):
+        return None
+    fastest = hauls.fastest[route["from"], route["to"]]
+    minutes = sum(route[name] - fastest[name] for name in ("minutes", "return_minutes"))
+    km, avoided = round_trip_km(route) - round_trip_km(fastest), fastest["exposure_km"] - route["exposure_km"]
+    return (
+        f"Each trip takes {format_value(minutes, 2)} min longer and drives {format_value(abs(km), 2)} km "
+        f"{'more' if km >= 0 else 'less'}, to avoid {format_value(avoided, 2)} km of exposure"
+    )
+
+
 def _dispatch_rows(case: Case, flows_m3_d: Floats, solids: Solids, left_out: Mapping[int, str]) -> Rows:
-    rows = []
-    for at, (row, sent) in enumerate(zip(case.generators, flows_m3_d.sum(axis=1), strict=True)):
+    rows, factors = [], case.problem.thickening
+    for at, (row, sent) in enumerate(zip(case.generators, flows_m3_d.sum(axis=1) * factors, strict=True)):
         reasons = [case.hauls.by_pair[row["id"], digester["id"]]["reason"] for digester in case.digesters]
         rows.append(
             site_of(row)
@@ -154,7 +179,9 @@ def _dispatch_rows(case: Case, flows_m3_d: Floats, solids: Solids, left_out: Map
                 "kind": row["kind"],
                 "volume_m3_d": row["volume_m3_d"],
                 "sent_m3_d": sent,
-                "left_m3_d": max(row["volume_m3_d"] - sent, 0.0),
+                "left_m3_d": max(round(row["volume_m3_d"] - sent, 9), 0.0) + 0.0,
+                "thickened_m3_d": sent / factors[at] if factors[at] > 1 else None,
+                "way": way_in_words(case, at, flows_m3_d),
                 "solids_sent_t_d": solids.sent[at],
                 "solids_left_t_d": solids.left[at],
                 "reason": reasons[0] if all(reasons) else None,
@@ -165,14 +192,14 @@ def _dispatch_rows(case: Case, flows_m3_d: Floats, solids: Solids, left_out: Map
 
 
 def _site_cost_rows(case: Case, flows_m3_d: Floats, costs: SiteCosts) -> Rows:
-    problem, truck_km = case.problem, truck_km_by_generator(case, flows_m3_d)
     by_generator = {
         "dewatering": costs.dewatering,
         "disposal": costs.disposal,
         "haulage": costs.haulage,
         "gate_fees": costs.gate_fees,
-        "truck_km": truck_km,
-        "exposure_km": (exposure_km_per_m3_d(problem) * flows_m3_d).sum(axis=1),
+        "onward_haulage": costs.onward_haulage,
+        "truck_km": truck_km_by_generator(case, flows_m3_d),
+        "exposure_km": exposure_km_by_generator(case, flows_m3_d),
     }
     by_digester = {"dewatering": costs.dewatering_after, "disposal": costs.placing, "biogas": costs.biogas}
     return [
@@ -220,6 +247,12 @@ def _limit_row(sites: Rows, layer: Layer, check: Check) -> Row:
 
 
 def _money_rows(money: Money) -> Rows:
+    works = {
+        "Building": money.building,
+        "Reception": money.reception,
+        "Reject water": money.reject_water,
+        "Sludge works": money.sludge_works,
+    }
     items = {
         "Extra biogas": money.biogas,
         "Gate fees": money.gate_fees,
@@ -227,7 +260,7 @@ def _money_rows(money: Money) -> Rows:
         "Haulage": -money.haulage,
         "Digestate": -money.digestate,
         "Social exposure": -money.exposure,
-        **({"Building": -money.building} if money.building else {}),
+        **{item: -amount for item, amount in works.items() if amount},
         "Benefit": money.benefit,
     }
     return [{"item": item, "per_year": amount} for item, amount in items.items()]

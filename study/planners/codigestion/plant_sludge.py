@@ -177,8 +177,7 @@ def _digester_of(inputs: Inputs, plant: Plant) -> Row:
         {**plant.place, "volume_m3": plant.existing["digester_m3"]},
     )
     if (kw := plant.existing["engine_kw"]) is not None:
-        kwh_per_nm3 = settings.biogas_kwh_per_nm3 * settings.electric_efficiency_percent / 100
-        cells["biogas_capacity_nm3_d"] = 24 * kw / kwh_per_nm3 if kwh_per_nm3 else None
+        cells["biogas_capacity_nm3_d"] = 24 * kw / settings.kwh_per_nm3 if settings.kwh_per_nm3 else None
     return cells
 
 

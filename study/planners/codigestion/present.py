@@ -21,11 +21,13 @@ from study.core.views import (
 )
 from study.planners.codigestion.analysis import type_of
 from study.planners.codigestion.balance_settings import SOLIDS
-from study.planners.codigestion.cards import plan_cards, unbuilt_candidates
+from study.planners.codigestion.cards import SAVING, plan_cards, unbuilt_candidates
 from study.planners.codigestion.charts import KIND_COLOURS, KIND_NAMES, plan_charts
+from study.planners.codigestion.details import PlanDetails
 from study.planners.codigestion.layers import DIGESTERS, GENERATORS
 from study.planners.codigestion.results import BLENDS, DISPATCH, FEEDSTOCKS, FLOWS, PLAN_TABLES
 from study.planners.codigestion.settings import PRICES, BlendSettings
+from study.planners.codigestion.summary import BlendSummary
 from study.planners.haulage.present import gaps, width_scale
 
 _KIND_SYMBOLS = {"sludge": "circle", "industrial": "diamond"}
@@ -61,7 +63,7 @@ def _figures(run: Run) -> list[Figure]:
     benefit = Figure("Benefit", run.tables["money"][-1]["per_year"], f"{run.currency}/year")
     index = Figure("Index B", format_value(run.objective, 6))
     return [
-        index if BlendSettings(run.settings).objective == "index" else benefit,
+        index if BlendSettings(run.settings).objective == "index" else _saving(run) or benefit,
         Figure("Biogas", sum(row["biogas_nm3_d"] for row in blends), "Nm³/d"),
         Figure("Delivered", sum(row["m3_d"] for row in flows), "m³/d"),
         Figure(
@@ -70,11 +72,26 @@ def _figures(run: Run) -> list[Figure]:
     ]
 
 
+def _saving(run: Run) -> Figure | None:
+    case, unit = BlendSummary.of(run).business_case, f"{run.currency}/year"
+    if case is None:
+        sketched = PlanDetails.of(run).sketched_saving
+        return None if sketched is None else Figure(SAVING, round(sketched, -3), unit)
+    figure = Figure(SAVING, round(case.saving_per_year), unit)
+    if case.saving_p10 is None or case.saving_p90 is None:
+        return figure
+    return figure.with_range(case.saving_p10, case.saving_p90)
+
+
 def _notes(run: Run) -> list[str]:
     cut_off = [row for row in run.tables["dispatch"] if row["reason"]]
     notes = [row["reason"] for row in cut_off[:2]]
     if len(cut_off) > 2:
         notes.append(f"Also unreachable: {join_words((row['id'] for row in cut_off[2:]), most=6)}.")
+    if (case := BlendSummary.of(run).business_case) and not case.baseline_is_allowed:
+        notes.append("Without deliveries a digester breaks its limits, so no baseline is really allowed.")
+    if case and case.pays and case.own_digesters:
+        notes.append(f"A digester would pay at {join_words(case.own_digesters)}. Add a candidate there.")
     if any(row["straight"] and row["geometry"] for row in run.tables["flows"]):
         notes.append("Straight lines stand for links that have no road route.")
     if left_out := [row["id"] for row in run.tables["dispatch"] if row.get("why_left") and not row["reason"]]:

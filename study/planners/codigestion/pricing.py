@@ -9,6 +9,9 @@ from optimisation.codigestion.balance import HandlingPrices
 from optimisation.codigestion.problem import Prices
 from study.core.arrays import column
 from study.core.schema import Rows
+from study.core.sources import PRICE_YEAR, moved
+from study.core.study_settings import StudySettings
+from study.planners.codigestion.analysis import type_of
 from study.planners.codigestion.settings import BlendSettings
 
 
@@ -22,20 +25,34 @@ class DrySolids(NamedTuple):
     """By digester."""
 
 
-def prices_of(settings: BlendSettings, generators: Rows, industrial: Mask, solids: DrySolids) -> Prices:
+def prices_of(
+    settings: BlendSettings, generators: Rows, industrial: Mask, solids: DrySolids, haul_per_km: Floats
+) -> Prices:
     def price(name: str, where_blank: Floats | float) -> Floats:
         own = column(generators, name)
         return np.where(np.isnan(own), where_blank, own)
 
     avoided = _raw_sludge(settings, solids.raw)
     return Prices(
-        haul_per_km=price("haul_cost_per_km", settings.haul_cost_per_km),
-        gate_fee_per_m3=price("gate_fee_per_m3", np.where(industrial, settings.gate_fee_per_m3, 0.0)),
+        haul_per_km=haul_per_km,
+        gate_fee_per_m3=price("gate_fee_per_m3", np.where(industrial, _gate_fees(settings, generators), 0.0)),
         avoided_disposal_per_m3=price("avoided_disposal_per_m3", np.where(industrial, 0.0, avoided)),
         biogas_per_nm3=settings.biogas_value_per_nm3,
         digestate_per_m3=_digestate(settings, solids.digested),
         exposure_per_km=settings.exposure_cost_per_km,
     )
+
+
+def _gate_fees(settings: BlendSettings, generators: Rows) -> Floats:
+    """Return the fee for each waste by its type. One that is sold is worth less the weaker it is."""
+    fees = np.full(len(generators), settings.gate_fee_per_m3)
+    if settings.costing == "full":
+        scale = (moved(1000.0, PRICE_YEAR, StudySettings(settings.values).price_year) or 0.0) / 1000
+        scale *= settings.sale_price_percent / 100
+        for at, row in enumerate(generators):
+            if (fee := (usual := type_of(row)).gate_fee_per_t) is not None:
+                fees[at] = scale * fee * (row["cod_mg_l"] or 0.0) / usual.cod_mg_l.value
+    return fees
 
 
 def handling_prices(settings: BlendSettings, solids: DrySolids) -> HandlingPrices:

@@ -1,11 +1,13 @@
 """A study's inputs as a blending problem."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from optimisation.arrays import Floats
 from optimisation.codigestion.balance import HandlingPrices, Process, digested_solids_t_m3
+from optimisation.codigestion.business import Dewatering, Equipment, WayKey
 from optimisation.codigestion.problem import BlendProblem, Built, Cut, IndexWeights, Limits, Streams
 from study.core.arrays import column
 from study.core.errors import InputError
@@ -15,13 +17,15 @@ from study.core.runs import Run
 from study.core.schema import Field, Rows, join_words
 from study.planners.codigestion.analysis import OWN, has_strength
 from study.planners.codigestion.building import candidates_of
-from study.planners.codigestion.details import PlanDetails
+from study.planners.codigestion.business import Practice, with_business
+from study.planners.codigestion.details import PlanDetails, StoredBuilding, StoredEquipment
+from study.planners.codigestion.hauling import Trucking, describe_uncarried, on_site, trucking
 from study.planners.codigestion.layers import DIGESTERS, FIXED_FLOWS, GENERATORS
 from study.planners.codigestion.needs import HAUL, limit_at
 from study.planners.codigestion.pricing import DrySolids, handling_prices, prices_of
 from study.planners.codigestion.settings import BlendSettings
 from study.planners.codigestion.wastes import Wastes, wastes_of
-from study.planners.haulage.routing import Hauls
+from study.planners.haulage.hauls import Hauls
 from study.planners.haulage.settings import TruckSettings
 
 
@@ -34,10 +38,33 @@ class Case:
     own: Wastes
     hauls: Hauls
     process: Process
-    handling: HandlingPrices
-    solids_percent: Floats
+    trucking: Trucking
+    raw_handling: HandlingPrices
+    raw_solids_percent: Floats
+    """Both before any thickening."""
     own_solids_percent: Floats
     currency: str
+    settings: BlendSettings
+    practice: Practice | None
+    """In a business case."""
+
+    @property
+    def known_practice(self) -> Practice:
+        assert self.practice is not None, "This case was built with simple costing."
+        return self.practice
+
+    @property
+    def solids_percent(self) -> Floats:
+        return self.raw_solids_percent * self.problem.thickening
+
+    @property
+    def handling(self) -> HandlingPrices:
+        raw, factors = self.raw_handling, self.problem.thickening
+        return replace(
+            raw,
+            dewatering_raw=raw.dewatering_raw * factors,
+            dewatering_digested=raw.dewatering_digested * factors,
+        )
 
     @property
     def generators(self) -> Rows:
@@ -67,6 +94,12 @@ def build_case(job: Job) -> Case:
         digested=digested_solids_t_m3(wastes.streams, percent, industrial, by_waste, process),
         own_digested=digested_solids_t_m3(own.streams, own_percent, False, by_waste, process),
     )
+    for start, end in np.argwhere(on_site(generators, digesters)) if settings.costing == "full" else ():
+        hauls.join(generators[start], digesters[end])
+    trucks = trucking(job, hauls, generators, digesters, chooses_routes=settings.objective == "benefit")
+    km, uncarried = hauls.matrix("km", generators, digesters), list(trucks.uncarried)
+    km[uncarried] = np.where(km[uncarried] == 0, 0.0, np.nan)
+    job.warn(*describe_uncarried([generators[at] for at in uncarried if np.isnan(km[at]).all()]))
     problem = BlendProblem(
         wastes=wastes.streams,
         industrial=industrial,
@@ -74,9 +107,10 @@ def build_case(job: Job) -> Case:
         volume_m3=np.where(is_new, 0.0, column(digesters, "volume_m3")),
         biogas_capacity_nm3_d=np.where(is_new, 0.0, capacity_nm3_d),
         limits=_limits(inputs),
-        km=hauls.matrix("km", generators, digesters),
+        km=km,
+        haulage=trucks.haulage,
         social_impact=hauls.matrix("social_impact", generators, digesters),
-        prices=prices_of(settings, generators, industrial, solids),
+        prices=prices_of(settings, generators, industrial, solids, trucks.per_loaded_km),
         objective=settings.objective,
         index=_index_weights(settings),
         mixing=settings.mixing,
@@ -90,21 +124,29 @@ def build_case(job: Job) -> Case:
         candidates=candidates_of(digesters, settings, is_new, capacity_nm3_d),
     )
     _warn_of_unknowns(job, by_waste)
+    practice = None
+    if settings.costing == "full":
+        problem, practice = with_business(
+            job, problem, hauls, (generators, digesters), (solids.raw, own_percent / 100)
+        )
     return Case(
         problem,
         wastes,
         own,
         hauls,
         process,
+        trucks,
         handling_prices(settings, solids),
-        solids_percent=percent,
+        raw_solids_percent=percent,
         own_solids_percent=own_percent,
         currency=inputs.currency,
+        settings=settings,
+        practice=practice,
     )
 
 
-def case_of_plan(job: Job) -> tuple[Case, Run, Floats]:
-    """For a tool: the latest plan, its flows, and the case that it was made for."""
+def case_of_plan(job: Job, despite: Collection[str] = ()) -> tuple[Case, Run, Floats]:
+    """For a tool: the latest plan, its flows, and its case. The inputs in `despite` may have changed."""
     wanted = job.inputs.scenario_name
     plan = job.inputs.state.latest_run("codigestion", scenario=wanted or None)
     if plan is None:
@@ -115,7 +157,7 @@ def case_of_plan(job: Job) -> tuple[Case, Run, Floats]:
     plan = job.inputs.state.latest_run("codigestion", scenario=wanted) or plan
     if plan.status == "infeasible":
         raise InputError(f"Run {plan.id} has no plan within the limits. Relax a limit, and solve again.")
-    if changes := changes_since(job.inputs, plan):
+    if changes := [each for each in changes_since(job.inputs, plan) if each not in despite]:
         raise InputError(f"Run {plan.id} is out of date: {join_words(changes)} changed. Solve again.")
     job.inputs = job.inputs.under(plan.scenario)
     job.inputs.run(plan.id)
@@ -129,11 +171,32 @@ def as_planned(case: Case, plan: Run) -> tuple[Case, Floats]:
     details, problem = PlanDetails.of(plan), case.problem
     cuts = tuple(Cut(each.digester, np.array(each.slopes), each.most_per_m3) for each in details.cuts)
     if details.built:
-        problem = problem.with_built(
-            Built(np.array(details.built.volume_m3), np.array(details.built.capacity_nm3_d))
-        )
+        problem = problem.with_built(built_of(details.built))
     flows = np.nan_to_num(_as_matrix(plan.tables["flows"], case.generators, case.digesters))
     return replace(case, problem=replace(problem, cuts=cuts)), flows
+
+
+def built_of(stored: StoredBuilding) -> Built:
+    equipment = stored.equipment and Equipment(
+        np.array(stored.equipment.receives),
+        np.array(stored.equipment.pasteurises),
+        np.array(stored.equipment.thickening),
+        tuple(key and WayKey(Dewatering(key[0]), *key[1:]) for key in stored.equipment.ways),
+    )
+    return Built(np.array(stored.volume_m3), np.array(stored.capacity_nm3_d), equipment or None)
+
+
+def stored_building(built: Built) -> StoredBuilding:
+    sizes = StoredBuilding(volume_m3=built.volume_m3.tolist(), capacity_nm3_d=built.capacity_nm3_d.tolist())
+    if (equipment := built.equipment) is None:
+        return sizes
+    stored = StoredEquipment(
+        receives=equipment.receives.tolist(),
+        pasteurises=equipment.pasteurises.tolist(),
+        thickening=equipment.thickening.tolist(),
+        ways=[key and (key.dewatering.value, key.hub, key.outlet) for key in equipment.ways],
+    )
+    return StoredBuilding(**sizes.stored(), equipment=stored)
 
 
 def _as_matrix(flows: Rows, generators: Rows, digesters: Rows) -> Floats:

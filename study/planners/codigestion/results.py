@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from study.core.ledger import CAPEX, LEDGER, OPEX
 from study.core.schema import ID, LAT, LON, NAME, Field, Layer
 from study.planners.codigestion.layers import DIGESTERS, FLOW, GENERATORS, KIND, QUALITIES, VOLUME
 from study.planners.haulage.layers import FROM, KM, SOCIAL_IMPACT, TO
@@ -19,6 +20,13 @@ FLOWS = Layer(
         KM,
         SOCIAL_IMPACT,
         Field("why", "What it passes", "text"),
+        Field("haulage_per_year", "Haulage", unit="¤/year"),
+        Field(
+            "detour",
+            "Detour",
+            "text",
+            meaning="What a quieter route adds to the fastest, and what it avoids.",
+        ),
     ),
     "line",
     key=("from", "to"),
@@ -37,6 +45,7 @@ BLENDS = Layer(
         Field("olr", "OLR", unit="kg COD/m³·d"),
         *QUALITIES,
         Field("ammonia_mg_l", "Ammonia released", unit="mg/L"),
+        Field("reject_n_kg_d", "Reject water of trucked waste", unit="kg N/d"),
         Field("simulated_biogas_nm3_d", "Biogas in ADM1", unit="Nm³/d"),
         Field("methane_nm3_d", "Methane in ADM1", unit="Nm³/d"),
         PH,
@@ -62,6 +71,8 @@ DISPATCH = Layer(
         replace(VOLUME, label="Available"),
         Field("sent_m3_d", "Sent", unit="m³/d"),
         Field("left_m3_d", "Left", unit="m³/d"),
+        Field("thickened_m3_d", "Sent, once thickened", unit="m³/d"),
+        Field("way", "What is left", "text"),
         Field("solids_sent_t_d", "Dry solids sent", unit="t/d"),
         Field("solids_left_t_d", "Dry solids left", unit="t/d"),
         Field("reason", "Why unreachable", "text"),
@@ -106,6 +117,7 @@ SITE_COSTS = Layer(
             meaning="Of digestate, or of what a generator does not send.",
         ),
         Field("haulage", "Haulage", unit="¤/year"),
+        Field("onward_haulage", "Haulage to hubs and outlets", unit="¤/year"),
         Field("gate_fees", "Gate fees", unit="¤/year", meaning="Income is negative."),
         Field("biogas", "Biogas", unit="¤/year"),
         Field("truck_km", "Trucks", unit="km/year"),
@@ -135,6 +147,10 @@ BALANCES = Layer(
         Field("cod_left_kg_d", "COD in digestate", unit="kg/d"),
         Field("nitrogen_kg_d", "Nitrogen in digestate", unit="kg/d"),
         Field("ammonia_kg_d", "Of which ammonia", unit="kg/d"),
+        Field("liquor_m3_d", "Reject water", unit="m³/d"),
+        Field("delivered_liquor_m3_d", "Reject water, delivered", unit="m³/d"),
+        Field("liquor_n_kg_d", "Nitrogen in reject water", unit="kg/d"),
+        Field("delivered_liquor_n_kg_d", "Nitrogen in reject water, delivered", unit="kg/d"),
         Field("electricity_kwh_d", "Electricity", unit="kWh/d"),
         Field("heat_kwh_d", "Heat made", unit="kWh/d"),
         Field("heat_demand_kwh_d", "Heat needed", unit="kWh/d"),
@@ -191,6 +207,30 @@ BUILDING = Layer(
     ),
     about=DIGESTERS.name,
 )
+WORKS = Layer(
+    "works",
+    "Other works",
+    (
+        Field("layer", "Layer", "text"),
+        ID,
+        NAME,
+        LEDGER.column("asset"),
+        Field("size", "Size", "text"),
+        CAPEX,
+        LEDGER.column("life_years"),
+        LEDGER.column("capital_per_year"),
+        OPEX,
+    ),
+    key=("layer", "id", "asset"),
+)
+PLAN_COSTS = replace(LEDGER, name="plan_ledger", title="Ledger of the plan")
+BASELINE_COSTS = replace(
+    LEDGER,
+    name="baseline_ledger",
+    title="Ledger of the baselines",
+    columns=(Field("baseline", "Baseline", "text"), *LEDGER.columns),
+    key=("baseline", *LEDGER.key),
+)
 FEEDSTOCKS = Layer(
     "feedstocks",
     "Values filled in",
@@ -219,6 +259,9 @@ PLAN_TABLES = (
     FLOWS,
     BLENDS,
     BUILDING,
+    WORKS,
+    PLAN_COSTS,
+    BASELINE_COSTS,
     RAMPS,
     CONFIDENCE,
     INDICATORS,

@@ -9,6 +9,7 @@ from study.core.sources import DANISH_ENERGY_AGENCY, REMY, published
 from study.core.study_settings import StudySettings
 from study.core.units import convert
 from study.planners.codigestion.balance_settings import EnergySettings, SolidsSettings
+from study.planners.codigestion.business_settings import BusinessSettings
 from study.planners.codigestion.papers import PAPER_2021, PAPER_2022
 from study.planners.codigestion.solver_settings import SolverSettings
 
@@ -36,6 +37,14 @@ class _Model(Settings):
         ("by_waste", "fixed"),
         formerly="fixed",
     )
+    costing: Setting[Literal["full", "simple"]] = choice(
+        "Costing",
+        "`full`: a business case, with engines, reception, reject water and the ways of sludge that is left. "
+        "`simple`: the papers' running costs alone, against delivering nothing.",
+        "full",
+        ("full", "simple"),
+        formerly="simple",
+    )
     mixing: Setting[Literal["mass", "volume"]] = choice(
         "Mix COD/N by",
         "`mass`: total COD over total nitrogen. `volume`: the mean of the ratios, as in the papers.",
@@ -50,9 +59,9 @@ class _Model(Settings):
     step_m3 = number(
         "Volume step",
         "m³/d",
-        "Flows are whole multiples of this. 0 lets them take any value.",
-        1.0,
-        PAPER_2021,
+        "Flows are whole multiples of this. 0 lets them take any value. The papers use 1.",
+        0.0,
+        "",
     )
     confidence_percent = number(
         "Confidence",
@@ -90,7 +99,14 @@ class _Limits(Settings, group="Limits"):
             formerly=None,
         )
     )
-    biogas_capacity_nm3_d = optional(number("Biogas capacity", "Nm³/d", "More is flared: it earns nothing."))
+    biogas_capacity_nm3_d = optional(
+        number(
+            "Biogas capacity",
+            "Nm³/d",
+            "The engine's. More is flared. With `full` costing, blank is today's gas, and more "
+            "can be bought.",
+        )
+    )
     temperature_c = number(
         "Temperature",
         "°C",
@@ -105,22 +121,25 @@ class _Prices(Settings, group=PRICES):
     biogas_value_per_nm3 = following(
         StudySettings.electricity_price,
         "Biogas value",
-        f"Of biogas that is used. The default is the {_KWH_PER_NM3:g} kWh of electricity that it makes.",
+        f"Of biogas whose electricity the host plant uses. The default is the {_KWH_PER_NM3:g} kWh of "
+        "electricity that it makes.",
         unit="¤/Nm³",
         times=_KWH_PER_NM3,
     )
     haul_cost_per_km = number(
-        "Haulage",
+        "Haulage tariff",
         "¤/km",
-        "One truck, for each loaded kilometre, return included.",
-        *published(2 * convert(2.27, "1/mi", "1/km"), "$", 2023, "ATRI 2024, out and back"),
+        "For each loaded kilometre, covering the whole trip. Blank prices trucks by their time and distance.",
     )
     gate_fee_per_m3 = number(
         "Gate fee",
         "¤/m³",
-        "For industrial waste with no fee of its own.",
+        "For industrial waste that has no fee of its own, and is not of a type that is sold or given away.",
         *published(convert(0.1, "¤/gal", "¤/m³"), "$", 2024, "Muscatine's fee for liquid waste"),
         minimum=None,
+    )
+    sale_price_percent = number(
+        "Wastes that are sold", "%", "Of the library's prices, for glycerol, spent grain and the like.", 100.0
     )
     dewatering_per_dry_t = following(StudySettings.dewatering_per_dry_t, "Dewatering", _WHERE_BLANK)
     disposal_per_dry_t = following(StudySettings.disposal_per_dry_t, "Disposal of cake", _WHERE_BLANK)
@@ -145,7 +164,11 @@ class _Prices(Settings, group=PRICES):
         f"The part of those two that the operating cost lists as dewatering. {_BY_SOLIDS}",
     )
     exposure_cost_per_km = number(
-        "Social exposure", "¤/km", "For each loaded km times its social impact.", 0.5
+        "Social exposure",
+        "¤/km",
+        "For each km that a truck drives past homes. See `routing.exposure_by`.",
+        0.5,
+        usual=(0, 20),
     )
     biogas_nm3_per_kg_cod = number(
         "Biogas yield",
@@ -199,13 +222,17 @@ class BlendSettings(
     _Limits,
     _Prices,
     _Building,
+    BusinessSettings,
     _Index,
     EnergySettings,
     SolidsSettings,
     SolverSettings,
     prefix="codigestion.",
 ):
-    pass
+    @property
+    def kwh_per_nm3(self) -> float:
+        """The electricity that biogas makes."""
+        return self.biogas_kwh_per_nm3 * self.electric_efficiency_percent / 100
 
 
 DIGESTER_OVERRIDES = tuple(

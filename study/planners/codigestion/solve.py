@@ -1,12 +1,15 @@
 """Solve a co-digestion job, and let no plan through that the evaluator does not pass."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from optimisation.codigestion import exact, screening, siting, stability
-from optimisation.codigestion.evaluate import Money, evaluate
+import numpy as np
+
+from optimisation.arrays import Floats
+from optimisation.codigestion import equipping, exact, screening, siting, stability
+from optimisation.codigestion.evaluate import TOLERANCE, Money, capital_costs, evaluate
+from optimisation.codigestion.linear import linearise
 from optimisation.codigestion.problem import BlendProblem, BlendResult
 from optimisation.codigestion.screening import Screened
 from optimisation.monitor import TimeShare, status_of
@@ -16,6 +19,8 @@ from study.core.runs import Outcome
 from study.core.schema import join_words
 from study.core.verdicts import optimality_of
 from study.planners.codigestion import health
+from study.planners.codigestion.appraisal import with_business_case
+from study.planners.codigestion.baselines import Course
 from study.planners.codigestion.building import appraisal
 from study.planners.codigestion.compiled import prepare
 from study.planners.codigestion.diagnosis import (
@@ -39,11 +44,11 @@ def solve(job: Job) -> Outcome:
     prepare(job, stability.compile_simulation)
     if BlendSettings(job.inputs.settings).fixed_flows_only:
         return _by_hand(job, case, "A hand-made plan: it was evaluated, not optimised.")
-    if any(not check.holds for check in evaluate(problem, problem.fixed_flows).generator_checks):
+    if (problem.fixed_flows.sum(axis=1) > problem.wastes.m3_d * (1 + TOLERANCE) + TOLERANCE**2).any():
         return _by_hand(job, case, "No plan exists: the fixed flows take more than a generator has.")
     if problem.candidates is None:
-        job.show_progress(lambda flows: describe_plan(case, flows, evaluate(problem, flows)))
-    elif job.solver != "exact":
+        _show_progress(job, case)
+    elif job.solver != "exact" and any(map(may_be_built, case.digesters)):
         sites = join_words(row["id"] for row in case.digesters if may_be_built(row))
         raise InputError(
             f"The {job.solver} solver searches flows alone, so it cannot choose what to build at {sites}. "
@@ -55,19 +60,71 @@ def solve(job: Job) -> Outcome:
         raise InputError("confidence_percent takes many exact solves. Use the exact solver, or clear it.")
     from study.planners.codigestion.searching import search
 
-    return search(job, case, partial(_checked, job, case))
+    job.monitor.restart_clock()
+    settled = _with_works_chosen(job, case, _options(job))[0] if problem.business else case
+    return search(job, settled, partial(_checked, job, case))
+
+
+def _options(job: Job) -> exact.ExactOptions:
+    """A time limit that the user has set takes the place of the patience."""
+    settings = BlendSettings(job.inputs.settings)
+    patience_s = settings.patience_s if job.monitor.time_limit_s is None else None
+    return exact.ExactOptions(settings.gap, job.seed, patience_s)
+
+
+def _show_progress(job: Job, case: Case) -> None:
+    def describe(flows: Floats) -> Outcome:
+        problem = refitted(case.problem, flows)
+        return describe_plan(replace(case, problem=problem), flows, evaluate(problem, flows))
+
+    job.show_progress(describe)
+
+
+def _with_works_chosen(job: Job, case: Case, options: exact.ExactOptions) -> tuple[Case, float | None]:
+    """Settle the works once, for a search of the flows alone. Return a bound that covers all works, too."""
+    choice = siting.choose(case.problem, options, job.monitor)
+    assert choice.built is not None
+    settled = replace(case, problem=case.problem.with_built(choice.built))
+    _show_progress(job, settled)
+    return settled, choice.bound
+
+
+def refitted(problem: BlendProblem, flows_m3_d: Floats) -> BlendProblem:
+    """Return a settled business case with just the engines and equipment that these flows need."""
+    return problem.with_refitted(equipping.fitted(problem, flows_m3_d)) if problem.business else problem
+
+
+def _refitted(screened: Screened) -> Screened:
+    if not screened.problem.business or (flows := screened.result.flows_m3_d) is None:
+        return screened
+    problem, bound = refitted(screened.problem, flows), screened.result.bound
+    objective = linearise(problem).value(flows - problem.fixed_flows)
+    bound = None if bound is None else max(bound, objective)
+    result = replace(screened.result, objective=objective, bound=bound, status=status_of(objective, bound))
+    return replace(screened, problem=problem, result=replace(result, built=problem.built))
+
+
+def _with_business_case(
+    job: Job, case: Case, settled: BlendProblem, flows: Floats, outcome: Outcome
+) -> Outcome:
+    if not (settled.business and settled.built):
+        return outcome
+    return with_business_case(job, case, outcome, Course(settled.built, flows))
 
 
 def _solve_exactly(job: Job, case: Case) -> Outcome:
     settings, monitor = BlendSettings(job.inputs.settings), job.monitor
-    # A time limit that the user has set takes the place of the patience.
-    options = exact.ExactOptions(
-        settings.gap, job.seed, settings.patience_s if monitor.time_limit_s is None else None
-    )
+    options = _options(job)
     monitor.restart_clock()
     monitor.report("Searching")
-    method = siting.solve if case.problem.candidates else exact.solve
-    screened = screening.solve(case.problem, lambda problem: method(problem, options, monitor), monitor)
+    if case.problem.business and (siting.is_large(case.problem) or case.problem.objective != "benefit"):
+        settled, bound = _with_works_chosen(job, case, options)
+        screened = screening.solve(settled.problem, lambda each: exact.solve(each, options, monitor), monitor)
+        if case.problem.objective == "benefit":
+            screened = replace(screened, result=replace(screened.result, bound=bound))
+    else:
+        method = siting.solve if case.problem.candidates else exact.solve
+        screened = screening.solve(case.problem, lambda problem: method(problem, options, monitor), monitor)
     if settings.confidence_percent is not None and screened.result.flows_m3_d is not None:
         return replace(_with_confidence(job, case, screened, options), seconds=monitor.seconds)
     result = screened.result
@@ -77,11 +134,12 @@ def _solve_exactly(job: Job, case: Case) -> Outcome:
     if result.conflict and case.problem.fixed_flows.any():
         shown = _by_hand(job, case, f"{outcome.message}\nOnly the fixed flows are shown.")
         outcome = replace(shown, status="infeasible")
-    elif result.built and result.flows_m3_d is not None:
-        quietly = TimeShare(monitor)
-        unbuilt = _unbuilt(case.problem, lambda problem: exact.solve(problem, options, quietly), quietly)
-        money = evaluate(screened.problem, result.flows_m3_d).money
-        investment = appraisal(screened.problem, money, unbuilt, settings)
+    elif any(map(may_be_built, case.digesters)) and result.flows_m3_d is not None:
+        planned = refitted(screened.problem, result.flows_m3_d)
+        unbuilt = (
+            _unbuilt(case, options, TimeShare(monitor)) if any(map(any, capital_costs(planned))) else None
+        )
+        investment = appraisal(planned, evaluate(planned, result.flows_m3_d).money, unbuilt, settings)
         outcome = BlendAdditions(investment=investment).added_to(outcome)
     return replace(outcome, seconds=monitor.seconds)
 
@@ -131,12 +189,22 @@ def _with_confidence(job: Job, case: Case, nominal: Screened, options: exact.Exa
 
 
 def _unbuilt(
-    problem: BlendProblem, solver: Callable[[BlendProblem], BlendResult], monitor: TimeShare
-) -> Money | None:
-    """The money of the best plan that builds nothing. None if there is none, or it was not found in time."""
-    screened = screening.solve(problem.with_built(siting.nothing(problem)), solver, monitor)
-    flows = screened.result.flows_m3_d
-    return None if flows is None or monitor.should_stop() else evaluate(screened.problem, flows).money
+    case: Case, options: exact.ExactOptions, monitor: TimeShare
+) -> tuple[BlendProblem, Money] | None:
+    """Return the best plan that uses no candidate. None if there is none, or it was not found in time."""
+    problem, is_candidate = case.problem, np.array([may_be_built(row) for row in case.digesters])
+    assert problem.candidates is not None
+    engines = np.where(is_candidate, 0.0, problem.candidates.most_capacity_nm3_d)
+    candidates = replace(
+        problem.candidates, most_volume_m3=np.zeros(len(engines)), most_capacity_nm3_d=engines
+    )
+    screened = screening.solve(
+        replace(problem, candidates=candidates), lambda each: siting.solve(each, options, monitor), monitor
+    )
+    if (flows := screened.result.flows_m3_d) is None or monitor.should_stop():
+        return None
+    settled = refitted(screened.problem, flows)
+    return settled, evaluate(settled, flows).money
 
 
 def _by_hand(job: Job, case: Case, heading: str) -> Outcome:
@@ -144,6 +212,7 @@ def _by_hand(job: Job, case: Case, heading: str) -> Outcome:
     problem, flows = case.problem, case.problem.fixed_flows
     if problem.candidates:
         problem = problem.with_built(siting.for_fixed_flows(problem))
+    problem = refitted(problem, flows)
     screened = Screened(problem, BlendResult("feasible", flows), screening.healths_of(problem, flows))
     outcome = describe_plan(replace(case, problem=problem), flows, evaluate(problem, flows), screened.healths)
     breaches = BlendSummary.of(outcome).breaches
@@ -151,17 +220,20 @@ def _by_hand(job: Job, case: Case, heading: str) -> Outcome:
     job.warn(*health.cautions(case.digesters, screened))
     checked = health.what_was_checked(case.digesters, screened.healths)
     verdict = f"{'Breaks limits' if breaches else 'Within its limits'}; {checked}"
-    return replace(
+    outcome = replace(
         outcome,
         status="infeasible" if breaches else "feasible",
         message=message,
         verdict=verdict,
         is_doubtful=health.is_in_doubt(screened.healths),
     )
+    is_overdrawn = not all(check.holds for check in evaluate(problem, flows).generator_checks)
+    return outcome if is_overdrawn else _with_business_case(job, case, problem, flows, outcome)
 
 
-def _checked(job: Job, case: Case, screened: Screened, why_none: str) -> Outcome:
-    result, case = screened.result, replace(case, problem=screened.problem)
+def _checked(job: Job, unsettled: Case, screened: Screened, why_none: str) -> Outcome:
+    screened = _refitted(screened)
+    result, case = screened.result, replace(unsettled, problem=screened.problem)
     if (flows := result.flows_m3_d) is None or result.objective is None:
         if job.monitor.cancelled:
             raise CancelledError("Cancelled before any plan was found.")
@@ -179,7 +251,7 @@ def _checked(job: Job, case: Case, screened: Screened, why_none: str) -> Outcome
     outcome = replace(outcome, status=result.status, bound=result.bound)
     messages = [health.cuts_in_words(case.digesters, screened)]
     if flows.any():
-        scopes = ["these sizes"] * bool(case.problem.built) + ["the blends not cut off"] * bool(
+        scopes = ["these sizes"] * any(map(may_be_built, case.digesters)) + ["the blends not cut off"] * bool(
             case.problem.cuts
         )
         quality = optimality_of(outcome) + (
@@ -190,7 +262,7 @@ def _checked(job: Job, case: Case, screened: Screened, why_none: str) -> Outcome
         named = sorted(left_out, key=lambda at: left_out[at] == UNREACHABLE)[:_MOST_EXPLAINED]
         messages += [f"{case.generators[at]['id']}: {left_out[at]}" for at in named]
         messages += ["The table of what is sent and left explains the others."] * (len(left_out) > len(named))
-    return replace(
+    outcome = replace(
         BlendAdditions(cuts=len(case.problem.cuts), bound_without_cuts=screened.uncut_bound).added_to(
             outcome
         ),
@@ -198,3 +270,4 @@ def _checked(job: Job, case: Case, screened: Screened, why_none: str) -> Outcome
         is_doubtful=not flows.any() or health.is_in_doubt(screened.healths),
         message="\n".join(filter(None, messages)),
     )
+    return _with_business_case(job, unsettled, case.problem, flows, outcome)

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
+from optimisation.codigestion.business import LIQUOR_SHARE
 from study.core.runs import Run
 from study.core.schema import Row, Rows
 from study.planners.codigestion.layers import DIGESTERS, GENERATORS
@@ -20,6 +21,35 @@ from study.planners.codigestion.settings import BlendSettings
 
 
 def upgrade(run: Run) -> Run:
+    run = _with_site_costs(run)
+    if all("liquor_m3_d" in row for row in run.summary["balances"]):
+        return run
+    balances = [_with_liquor(row) for row in run.summary["balances"]]
+    costs = [{"onward_haulage": None, **row} for row in run.tables[SITE_COSTS.name]]
+    return replace(
+        run,
+        summary={**run.summary, "balances": balances},
+        tables={**run.tables, BALANCES.name: balances, SITE_COSTS.name: costs},
+    )
+
+
+def _with_liquor(balance: Row) -> Row:
+    """The deliveries' share of the nitrogen was not kept."""
+    volumes = {
+        f"{part}liquor_m3_d": max(
+            (balance[f"{part}digestate_m3_d"] or 0) - (balance[f"{part}cake_t_d"] or 0), 0.0
+        )
+        for part in ("", "delivered_")
+    }
+    ammonia_kg_d = balance.get("ammonia_kg_d")
+    nitrogen = {
+        "liquor_n_kg_d": ammonia_kg_d and LIQUOR_SHARE * ammonia_kg_d,
+        "delivered_liquor_n_kg_d": None,
+    }
+    return {**balance, **volumes, **nitrogen}
+
+
+def _with_site_costs(run: Run) -> Run:
     if SITE_COSTS.name in run.tables:
         return run
     # Those releases kept these figures only under the labels that they showed.

@@ -16,7 +16,7 @@ from study.core.views import (
     format_value,
     round_number,
 )
-from study.planners.haulage.layers import ACCESS_TABLE, ROUTE_TABLE
+from study.planners.haulage.layers import ACCESS_TABLE, QUIET_ROUTES, ROUTE_TABLE
 
 _IMPACT_CLASSES = (
     (1.5, "#56b4e9", "below 1.5"),
@@ -44,7 +44,11 @@ def present(run: Run, focus: Focus) -> View:
             MapLayer("routes", "Routes", features, "line", size=2.5, legend=legend),
             gaps(run.tables["access"]),
         ),
-        sheets=(Sheet(ROUTE_TABLE, routes), Sheet(ACCESS_TABLE, run.tables["access"])),
+        sheets=[
+            Sheet(layer, run.tables[layer.name])
+            for layer in (ROUTE_TABLE, QUIET_ROUTES, ACCESS_TABLE)
+            if layer.name in run.tables
+        ],
     )
 
 

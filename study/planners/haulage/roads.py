@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from gis.basemap import Basemap
@@ -12,6 +11,7 @@ from gis.errors import GisError
 from gis.extract import Extract
 from study.core.errors import InputError
 from study.core.extent import Bounds
+from study.core.files import scratch_folder
 from study.core.inputs import Inputs
 from study.core.jobs import Control, Job
 from study.core.runs import Outcome
@@ -55,7 +55,7 @@ def invented_map(region: "Region") -> Mapping[str, Asset]:
     """The roads and the basemap of an invented valley, read as an OSM file is."""
     from resources.valley.osm import write_osm
 
-    with TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         path = Path(folder, "valley.osm.pbf")
         write_osm(region, path)
         return read_roads(path, None, Control())
@@ -96,7 +96,7 @@ def download(job: Job) -> Outcome:
     from gis.download import download_area
 
     given = DownloadParameters(job.parameters)
-    with TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         path = Path(folder, "download.osm.pbf")
         with gis_errors_explained():
             download_area(

@@ -1,6 +1,6 @@
 """The settings of the truck, its routes and their social impact. The defaults are the router's."""
 
-from typing import get_args
+from typing import Literal, get_args
 
 from gis.options import ExposureWeights, Preference, RouteOptions, Truck
 from gis.osm.hours import parse_hours
@@ -25,6 +25,16 @@ class TruckSettings(Settings, prefix="truck.", group=_TRUCK_AND_ROUTES):
         "Palma-Heredia et al. 2021",
         positive=True,
     )
+    cost_per_hour = number(
+        "Truck and driver", "¤/h", "For every hour of a trip, with loading and unloading.", 65.0
+    )
+    cost_per_km = number("Fuel and wear", "¤/km", "For every kilometre, loaded or empty.", 0.75)
+    loading_minutes = number("Loading", "min", "At each stop.", 20.0, maximum=1440)
+    unloading_minutes = number("Unloading", "min", "At the end of a trip.", 20.0, maximum=1440)
+    allowance_percent = number(
+        "Allowance", "%", "Added to a plan's truck time for washing, waiting and driving between sites.", 10.0
+    )
+    speed_kmh = number("Speed on links", "km/h", "Where there is no road route.", 45.0, positive=True)
     weight_t = number(
         "Gross weight",
         "t",
@@ -68,9 +78,18 @@ def _gap(label: str, then: str, default: float) -> Setting[float]:
 class RoutingSettings(Settings, prefix="routing.", group=_TRUCK_AND_ROUTES):
     prefer: Setting[Preference] = choice(
         "Choose the route that is",
-        "`quietest` trades time against exposure.",
+        "`quietest` trades time against exposure. With `fastest`, a plan may still take a quieter route "
+        "where the price on exposure pays for it.",
         _ROUTE.prefer,
         get_args(Preference),
+    )
+    exposure_by: Setting[Literal["passed", "factor"]] = choice(
+        "Measure exposure by",
+        "`passed`: the kilometres past homes, out and back, with points for each school and the like. "
+        "`factor`: loaded kilometres times the papers' social impact, with one route for each pair.",
+        "passed",
+        ("passed", "factor"),
+        formerly="factor",
     )
     ferries = flag("Use ferries", "Let trucks cross on the extract's ferries.", _ROUTE.ferries)
     quiet_minutes_per_point = number(

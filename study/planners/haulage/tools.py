@@ -6,7 +6,7 @@ from study.core.planner import RunKind, Tool, lazy
 from study.core.runs import ROUTES
 from study.core.schema import LAT, LON, Field
 from study.core.settings import Setting, Settings, required, text
-from study.planners.haulage.layers import ACCESS_TABLE, ROUTE_TABLE
+from study.planners.haulage.layers import ACCESS_TABLE, QUIET_ROUTES, ROUTE_TABLE
 
 
 def _side(label: str, axis: Field) -> Setting[float]:
@@ -14,7 +14,10 @@ def _side(label: str, axis: Field) -> Setting[float]:
 
 
 ROUTES_RUN = RunKind(
-    ROUTES, "Routes", lazy("study.planners.haulage.present:present"), (ROUTE_TABLE, ACCESS_TABLE)
+    ROUTES,
+    "Routes",
+    lazy("study.planners.haulage.present:present"),
+    (ROUTE_TABLE, QUIET_ROUTES, ACCESS_TABLE),
 )
 
 

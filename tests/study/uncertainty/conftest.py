@@ -11,6 +11,7 @@ def linear(study):
     study.replace("digesters", [{"id": "R", "spare_m3_d": 10}])
     study.replace("links", [{"from": "A", "to": "R", "km": 0, "social_impact": 1}])
     study.set({"codigestion.biogas_value_per_nm3": 0, "codigestion.digestate_cost_per_m3": 5})
+    study.set({"codigestion.costing": "simple", "codigestion.step_m3": 1})
     study.journal.change("round the default", lambda state: state.updated(defaults={GATE_FEE: 15.0}))
     study.use_tool("list-ranges", {"planner": "codigestion"})
     study.replace("ranges", [row | {"low": 0, "high": 0} for row in study.rows("ranges")])

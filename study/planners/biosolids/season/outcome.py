@@ -27,6 +27,7 @@ from study.planners.biosolids.season.problem import Season
 from study.planners.biosolids.season.records import field_loads
 from study.planners.biosolids.season.results import FIELD_LOADS, SEASON_DAYS
 from study.planners.biosolids.summary import FrontSummary
+from study.planners.haulage.hauls import round_trip_km
 
 _SEASON_KEYS = ("store_t", "spread_t", "outlet_t")
 
@@ -117,7 +118,10 @@ def _totals(season: Season, plan: SeasonPlan, evaluation: SeasonEvaluation) -> R
     if hauls:
         exposure_km = sum(haul.exposure_km for haul in evaluation.hauls)
         truck_km = sum(
-            each.loads * hauls.round_trip_km(season.plants[each.recipe.source], season.fields[each.field])
+            each.loads
+            * round_trip_km(
+                hauls.by_pair[season.plants[each.recipe.source]["id"], season.fields[each.field]["id"]]
+            )
             for each in plan.deliveries
         )
     return {

@@ -41,7 +41,7 @@ from study.planners.biosolids.season.needs import daily_solids
 from study.planners.biosolids.season.rules import RuleBook
 from study.planners.biosolids.settings import BiosolidsSettings, UnitSystem
 from study.planners.biosolids.thresholds import Thresholds
-from study.planners.haulage.routing import Hauls
+from study.planners.haulage.hauls import Hauls
 from study.planners.haulage.settings import TruckSettings
 
 _UNLISTED_PLANT = dict.fromkeys(each.name for each in DEPOT.columns) | {"id": "Plant"}

@@ -51,6 +51,7 @@ CURVE = Layer(
         Field("cost_per_km", "Cost of each km avoided", unit="¤/km"),
         Field("delivered_m3_d", "Delivered", unit="m³/d"),
         Field("flows", "Flows, m³/d", "text"),
+        Field("quieter_routes", "By quieter routes", "text"),
     ),
     key=("point",),
 )

@@ -29,7 +29,7 @@ _INTAKE_LIMITS = ("spare_m3_d", "hrt_min_days")
 
 def explain(job: Job) -> Outcome:
     case, plan, flows = case_of_plan(job)
-    whole, case = case.problem, replace(case, problem=solver.tractable(case.problem))
+    whole, case = case.problem, replace(case, problem=solver.tractable(_with_engines_free(case.problem)))
     if whole.step_m3 != case.problem.step_m3:
         job.warn("This case is large, so it is analysed with continuous flows instead of whole steps.")
     if BlendSettings(job.inputs.settings).fixed_flows_only:
@@ -67,6 +67,26 @@ def explain(job: Job) -> Outcome:
     return Outcome(
         seconds=job.monitor.seconds, summary={"plan": {"run": plan.id, **where}, **tables}, tables=tables
     )
+
+
+def _with_engines_free(problem: BlendProblem) -> BlendProblem:
+    """In a business case each answer buys the engines that it needs. The other works stay as planned."""
+    if not (problem.business and problem.built):
+        return problem
+    return problem.with_refitted(replace(problem.built, capacity_nm3_d=0 * problem.built.capacity_nm3_d))
+
+
+def _other_routes(case: Case) -> list[solver.OtherRoute]:
+    starts, ends = (
+        {row["id"]: at for at, row in enumerate(rows)} for rows in (case.generators, case.digesters)
+    )
+    hauls, others = case.hauls, []
+    for route in hauls.others():
+        own, pair = hauls.by_pair[route["from"], route["to"]], (starts[route["from"]], ends[route["to"]])
+        cost, exposure = (each(route) - each(own) for each in (case.trucking.trip_cost, hauls.exposure_km))
+        trips = case.trucking.trips[pair]
+        others.append(solver.OtherRoute(*pair, trips * cost, trips * exposure))
+    return others
 
 
 def _limit_rows(case: Case, flows_m3_d: Floats, share: float, monitor: Monitor) -> Iterator[Row]:
@@ -120,7 +140,8 @@ def _margins_and_values(
         LimitName(each.name, each.site): (each.margin, each.value) for each in evaluation.digester_checks
     }
     for at, state in enumerate(evaluation.digesters):
-        if (capacity := problem.biogas_capacity_nm3_d[at]) > 0:
+        can_grow = problem.business and problem.candidates and problem.candidates.most_capacity_nm3_d[at]
+        if (capacity := problem.biogas_capacity_nm3_d[at]) > 0 and not can_grow:
             margin = 1 - state.biogas_nm3_d / capacity
             found[LimitName(solver.BIOGAS_CAPACITY, at)] = margin, state.biogas_nm3_d
         twins = [LimitName(name, at) for name in _INTAKE_LIMITS]
@@ -139,7 +160,12 @@ def _fee_rows(case: Case, flows_m3_d: Floats, monitor: Monitor) -> Iterator[Row]
     for at in map(int, np.flatnonzero((flows_m3_d.sum(axis=1) == 0) & (problem.wastes.m3_d > 0))):
         row, now = case.generators[at], problem.prices.gate_fee_per_m3[at]
         fee, m3_d = solver.break_even_fee(problem, at, monitor) or (None, None)
-        if fee is None:
+        if fee is None and (equipped := solver.break_even_with_equipment(problem, at, monitor)):
+            (fee, m3_d), remark = (
+                equipped,
+                "This fee also pays for the reception or pasteuriser that it needs",
+            )
+        elif fee is None:
             remark = f"No fee will do. {left_out[at]}"
         elif fee > now:
             remark = ""
@@ -158,7 +184,7 @@ def _fee_rows(case: Case, flows_m3_d: Floats, monitor: Monitor) -> Iterator[Row]
 
 def _curve_rows(case: Case, points: int, monitor: Monitor) -> Iterator[Row]:
     last = None
-    for number, point in enumerate(solver.compromises(case.problem, points, monitor), 1):
+    for number, point in enumerate(solver.compromises(case.problem, points, monitor, _other_routes(case)), 1):
         flows = (
             f"{case.generators[w]['id']} → {case.digesters[r]['id']} {format_value(point.flows_m3_d[w, r])}"
             for w, r in zip(*point.flows_m3_d.nonzero(), strict=True)
@@ -170,5 +196,13 @@ def _curve_rows(case: Case, points: int, monitor: Monitor) -> Iterator[Row]:
             "cost_per_km": last and (last.money - point.money) / (last.exposure_km - point.exposure_km),
             "delivered_m3_d": point.flows_m3_d.sum(),
             "flows": join_words(flows, most=60) or "none",
+            "quieter_routes": join_words(
+                dict.fromkeys(
+                    f"{case.generators[each.generator]['id']} → {case.digesters[each.digester]['id']}"
+                    for each, _ in point.rerouted
+                    if each.exposure_km < 0
+                )
+            )
+            or None,
         }
         last = point

@@ -35,6 +35,7 @@ _SHORT_NAMES = {
     "alkalinity_max": "alk. max",
     "toxicity_max": "toxicity",
     "ammonia_max_mg_l": "ammonia",
+    "spare_n_kg_d": "reject water",
     "biogas_capacity_nm3_d": "engine",
 }
 
@@ -64,6 +65,8 @@ def present(run: Run, focus: Focus) -> View:
             f"ADM1's cuts also hold back {join_words(cut_at)}. "
             "They stay in force here, and the eased plans are not simulated."
         )
+    if BlendSettings(run.settings).costing == "full":
+        notes.append("Tanks, receptions and thickeners stay as planned here. Engines follow the gas.")
     if objective != "benefit":
         notes.append(
             f"The plan aims for {objective}. Fees and the curve are those of a plan that aims for money."
@@ -124,7 +127,7 @@ def _curve_chart(run: Run, rows: Rows) -> Chart:
     keys, plan = [key_of(CURVE, row) for row in rows], run.summary["plan"]
     return Chart(
         "Money against social exposure",
-        "Social exposure (thousand km a year, times their impact)",
+        "Social exposure (thousand km a year)",
         f"Thousand {run.currency} a year",
         [Series("", x, y, "line", BLUE), Series("Best plan", x, y, "points", BLUE, keys)],
         marks=[Mark("This plan", plan["exposure_km"] / 1000, plan["money"] / 1000, VERMILION)],

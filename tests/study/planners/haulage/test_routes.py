@@ -1,7 +1,7 @@
 import pytest
 import shapely
 
-from optimisation.codigestion import exact
+from optimisation.codigestion import siting
 from outfall import CancelledError, Control, InputError
 from study import editing
 from study.planners.haulage import routing
@@ -53,17 +53,17 @@ def test_a_large_study_traces_only_the_routes_that_its_plan_uses(example, monkey
 
 def test_cancel_does_not_wait_for_a_large_study_to_be_traced(example, monkeypatch):
     monkeypatch.setattr(routing, "MOST_PAIRS_WITH_LINES", 0)
-    study, control, real = example("valley"), Control(), exact.solve
+    study, control, real = example("valley"), Control(), siting.solve
 
     def solve_then_cancel(*arguments):
         result = real(*arguments)
         control.cancel()
         return result
 
-    monkeypatch.setattr(exact, "solve", solve_then_cancel)
+    monkeypatch.setattr(siting, "solve", solve_then_cancel)
     run = study.solve("codigestion", control=control)
     assert (run.status, {row["straight"] for row in run.tables["flows"]}) == ("optimal", {True})
-    assert "straight lines" in run.warnings[-1]
+    assert "before the routes were traced" in run.warnings[-1]
 
 
 def test_a_site_far_from_any_road_is_warned_of_and_left_out(example):

@@ -16,6 +16,7 @@ def start(
         list[Path] | None,
         option("FILE", "An elevation raster; once for each. With none, sewers are skipped."),
     ] = None,
+    crs: Annotated[str | None, option("CRS", "Of rasters that state none, such as EPSG:25830.")] = None,
     plants: Annotated[
         Path | None, option("FILE", "The EEA's table of treatment plants, or your own.")
     ] = None,
@@ -31,7 +32,14 @@ def start(
     box = parse_bounds(clip, "--clip") if clip else None
     document, warnings = output.with_progress(
         lambda control: start_study(
-            study, extract, terrain or (), plants=plants, population=population, clip=box, control=control
+            study,
+            extract,
+            terrain or (),
+            crs=crs,
+            plants=plants,
+            population=population,
+            clip=box,
+            control=control,
         )
     )
     state = document.state

@@ -48,6 +48,12 @@ class Relief:
         return self._on_grid(self._filled + share * (self._blurred - self._filled))
 
     @cached_property
+    def valley_floor(self) -> Terrain:
+        """The lowest level around each cell, since a stream's line often lies a cell up the bank."""
+        levels = np.nan_to_num(self.denoised.levels_m, nan=np.inf)
+        return self._on_grid(ndimage.minimum_filter(levels, 3))
+
+    @cached_property
     def _filled(self) -> Floats:
         levels = self.terrain.levels_m
         if not np.isnan(levels).any():

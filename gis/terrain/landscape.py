@@ -11,7 +11,7 @@ from gis.arrays import Floats, owners, to_degrees
 from gis.basemap import Basemap, Place
 from gis.extract import Extract, Tags
 from gis.osm.coast import build_land
-from gis.terrain.streams import Piece
+from gis.terrain.channels import Piece
 
 Shapes = Sequence[Any]  # shapely ships no type hints.
 
@@ -23,6 +23,7 @@ class Landscape:
     motorways: Shapes = ()
     railways: Shapes = ()
     canals: Shapes = ()
+    ditches: Shapes = ()
     coast: Shapes = ()
     """Drawn with the land on the left."""
     land: Shapes = ()
@@ -61,6 +62,7 @@ def landscape_of(extract: Extract, basemap: Basemap) -> Landscape:
         motorways=lines[kinds == "motorway"],
         railways=[shape for _, shape in mapped("railway")],
         canals=[shape for _, shape in mapped("canal")],
+        ditches=[shape for _, shape in mapped("ditch")],
         coast=coast,
         land=build_land(coast, extract.bounds),
         lakes=lakes,

@@ -1,6 +1,5 @@
 """A river as one line measured in kilometres, traced from pieces that are drawn downstream."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -80,41 +79,6 @@ class Drainage:
         """The pieces of the longest way downstream, keeping to the given ones."""
         pieces = set(range(len(self._lines)) if among is None else among)
         return max((self._downstream(piece, pieces) for piece in sorted(pieces)), key=self._length_m)
-
-    def stems(self) -> list[tuple[list[int], int | None]]:
-        """Every piece once, in ways that run downstream, each with the piece that it flows into, if any.
-
-        At a confluence the longer way goes on. Each way comes after the one that it joins.
-        """
-        lengths = shapely.length(self._lines).tolist()
-        feeders: dict[int, list[int]] = defaultdict(list)
-        for piece, (other, _) in self._into.items():
-            feeders[other].append(piece)
-        # A ring of pieces has no mouth, so one of them is taken for it.
-        order: dict[int, None] = {}
-        into = dict(self._into)
-        every = set(range(len(lengths)))
-        for piece in range(len(lengths)):
-            if piece not in order:
-                upstream = [self._downstream(piece, every)[-1]]
-                if upstream[0] in into:
-                    feeders[into.pop(upstream[0])[0]].remove(upstream[0])
-                for each in upstream:
-                    upstream.extend(feeders[each])
-                order |= dict.fromkeys(upstream)
-        above: dict[int, int] = {}
-        for piece in reversed(order):
-            at_top = [each for each in feeders[piece] if into[each][1] <= JOIN_M]
-            if at_top:
-                above[piece] = max(at_top, key=lengths.__getitem__)
-                lengths[piece] += lengths[above[piece]]
-        stems, continued = [], set(above.values())
-        for last in (piece for piece in order if piece not in continued):
-            way = [last]
-            while way[-1] in above:
-                way.append(above[way[-1]])
-            stems.append((way[::-1], into[last][0] if last in into else None))
-        return stems
 
     def check_joined(self, stem: Sequence[int], among: Sequence[int] | None = None) -> None:
         """Refuse pieces that do not drain into the stem."""

@@ -52,11 +52,17 @@ class Siting:
         self._xy = vertices.xy[self._plots]
         self._slope = survey.relief.slope.at(vertices.lonlat[self._plots])
 
+    @property
+    def has_water(self) -> bool:
+        return bool(len(self._plots))
+
     def regional(self, fixed: Ints, count: int) -> list[tuple[int, int]]:
         """Up to `count` sites besides the `fixed` vertices, each with the town that it was chosen for.
 
         Each is the best plot of the town that is worst served by the sites so far.
         """
+        if not self.has_water:
+            return []
         router, xy = self._survey.router, self._survey.vertices.xy
         cost, best = router.costs_to(self._plots, self._drawbacks)
         plots = best[self._towns]
@@ -80,17 +86,21 @@ class Siting:
     def own(self, towns: Ints, others: Ints) -> list[OwnSite]:
         """Return a site for each of these towns, by index, unless one of the `others` is about as near.
 
-        A village with no water in reach gets a dry plot.
+        A village that is far from water gets a dry plot, and so does every town where there is no water.
         """
         router, xy = self._survey.router, self._survey.vertices.xy
-        small = router.costs_to(self._plots, 1000 * self._slope + 600 * self._nuisance(self._xy, 60.0))[1]
-        large = router.costs_to(self._plots, self._drawbacks)[1]
+        small = large = np.full(len(xy), -1)
+        if self.has_water:
+            small = router.costs_to(self._plots, 1000 * self._slope + 600 * self._nuisance(self._xy, 60.0))[1]
+            large = router.costs_to(self._plots, self._drawbacks)[1]
         sites, chosen = others.tolist(), []
         for town in towns.tolist():
             people, home = self._people[town], xy[self._towns[town]]
             plot = int((small if people <= _LARGEST_VILLAGE else large)[self._towns[town]])
             away_m = np.hypot(*(xy[plot] - home)) if plot >= 0 else np.inf
-            if is_dry := bool(away_m > _FURTHEST_WATER_M and people <= MOST_TO_THE_GROUND):
+            if is_dry := bool(
+                not self.has_water or (away_m > _FURTHEST_WATER_M and people <= MOST_TO_THE_GROUND)
+            ):
                 is_served = np.hypot(*(xy[sites] - home).T).min(initial=np.inf) < _APART_M / 2
                 plot = -1 if is_served else self._dry_plots[town]
             elif plot >= 0 and np.hypot(*(xy[sites] - xy[plot]).T).min(initial=np.inf) < _APART_M / 4:
@@ -117,6 +127,8 @@ class Siting:
         plots = self._allowed(np.flatnonzero(away_m < max(_FURTHEST_WATER_M, 2 * survey.plane.step_m)))
         slope = survey.relief.slope.at(vertices.lonlat[plots])
         drawbacks = 1000 * slope + 600 * self._nuisance(vertices.xy[plots], 60.0)
+        if not len(plots):
+            return [-1] * len(self._towns)
         return list(survey.router.costs_to(plots, drawbacks)[1][self._towns].tolist())
 
     def _allowed(self, plots: Ints) -> Ints:

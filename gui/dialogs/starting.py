@@ -52,7 +52,13 @@ def ask_what_to_start_from(parent: QWidget, begin: Callable[[Starting], None]) -
 
             import_module("gui.workspace")  # Here, so that the window need not wait for it.
             return start_study(
-                path, extract, terrain, plants=plants, population=given.population, control=control
+                path,
+                extract,
+                terrain,
+                crs=given.crs,
+                plants=plants,
+                population=given.population,
+                control=control,
             )
 
         begin(work)

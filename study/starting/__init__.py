@@ -12,6 +12,7 @@ class StartParameters(Settings):
     terrain = text(
         "Terrain", "GeoTIFFs or SRTM tiles. With none, sewers are skipped.", kind="file", repeatable=True
     )
+    crs = text("Terrain's coordinate system", "For rasters that state none, such as EPSG:25830.")
     plants = text(
         "Table of plants", "The EEA's table of treatment plants, or your own register.", kind="file"
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from study.core.schema import join_words
 from study.core.state import TERRAIN, State
+from study.planners.sewers.watercourse import ask_for_inflows
 from study.starting.land import LEAST_FIELD_HA, MOST_FIELDS
 from study.starting.plants import Register
 from study.starting.towns import Towns
@@ -77,6 +78,7 @@ def _sewers(state: State, why_no_sewers: str) -> Iterator[str]:
             "Set sewers.runoff_l_s_km2 to your low flow, and sewers.do_min_mg_l to your standard. "
             "Every plant nitrifies, until sewers.level lets the planner choose."
         )
+    yield from ask_for_inflows([row["id"] for row in state.rows("river") if row["from_outside"]])
 
 
 def _industries(state: State) -> str:

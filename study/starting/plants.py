@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 from gis.arrays import Floats
 from gis.basemap import Place
 from gis.projection import LocalProjection
+from gis.terrain.flow import FlowGrid
 from gis.terrain.grid import Terrain
 from gis.terrain.valleys import valley_distances_m
 from study.core.arrays import column, positions
@@ -22,6 +23,8 @@ from study.starting.basis import basis, position
 _FURTHEST_TOWN_M = 15_000
 _REACH_M, _REACH_POWER = 500.0, 0.4
 """A town of P people is worth connecting over 500 P^0.4 m: 3 km for 100, and 8 km for 1,000."""
+_REACH_TO_A_SEWER = 1 / 3
+"""Of that reach, as the crow flies."""
 _LONGEST_TRUNK_M, _METRES_PER_M_OF_CLIMB = 25_000, 50.0
 _LISTED_POSITION_ERROR_M, _LISTED_NEAR_A_TOWN_M = 1_000, 2_000
 
@@ -101,14 +104,26 @@ def _with_listed(mapped: list[dict[str, Any]], listed: Rows, towns: Rows) -> lis
 
 
 def _by_terrain(plants: Rows, towns: Rows, terrain: Terrain) -> list[int]:
-    """Return each town's plant, or -1: the nearest along the valleys, within the town's reach."""
+    """Return each town's plant, or -1: the nearest along the valleys, within the town's reach.
+
+    A town beyond that may still join the sewer of a larger neighbour below it.
+    """
     reach_m = np.minimum(_REACH_M * column(towns, "population") ** _REACH_POWER, _LONGEST_TRUNK_M)
+    terrain = FlowGrid(terrain, np.empty((0, 2))).filled()
     metres = np.empty((len(towns), len(plants)))
     for at, place in enumerate(positions(plants)):
         metres[:, at] = valley_distances_m(
             terrain, positions(towns), place, reach_m.max(), _METRES_PER_M_OF_CLIMB
         )
-    return _nearest(metres, reach_m)
+    serving, levels_m = _nearest(metres, reach_m), terrain.at(positions(towns))
+    for at, town in enumerate(towns):
+        if serving[at] < 0:
+            below = (each for each in range(at) if serving[each] >= 0 and levels_m[each] <= levels_m[at])
+            away_m, plant = min(
+                ((metres_between(town, towns[each]), serving[each]) for each in below), default=(math.inf, -1)
+            )
+            serving[at] = plant if away_m < _REACH_TO_A_SEWER * reach_m[at] else -1
+    return serving
 
 
 def _nearest(metres: Floats, reach_m: Floats | float) -> list[int]:

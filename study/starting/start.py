@@ -58,6 +58,7 @@ def start_study(
     extract: Path,
     terrain: Sequence[Path] = (),
     *,
+    crs: str | None = None,
     plants: Path | None = None,
     population: float | None = None,
     clip: Bounds | None = None,
@@ -65,8 +66,8 @@ def start_study(
 ) -> tuple[Study, list[str]]:
     """Make a study from an OSM extract and elevation rasters, and return it with warnings about them.
 
-    `plants` is a table of treatment plants, such as the EEA's. `population` is the region's total, and `clip`
-    the west, south, east and north of the part to keep.
+    `crs` is that of rasters which state none. `plants` is a table of treatment plants, such as the EEA's.
+    `population` is the region's total, and `clip` the west, south, east and north of the part to keep.
     """
     _check_is_free(path)
     population, control = StartParameters.population.parse_setting(population), control or Control()
@@ -82,7 +83,7 @@ def start_study(
         )
     assets, warnings = assets_of(roads, basemap, extract, control), [*roads.warnings, *towns.warnings]
     if terrain:
-        assets[TERRAIN] = _terrain_under(towns.rows, terrain, control, warnings)
+        assets[TERRAIN] = _terrain_under(towns.rows, terrain, crs, control, warnings)
     with TemporaryDirectory() as folder:
         draft = Study.create(Path(folder, "draft.gpkg"))
         draft.journal.change("start", lambda state: state.updated(assets=assets))
@@ -198,9 +199,11 @@ def _check_is_free(path: Path) -> None:
         raise InputError(f"There is no folder {path.parent}.")
 
 
-def _terrain_under(towns: Rows, rasters: Sequence[Path], control: Control, warnings: list[str]) -> Asset:
+def _terrain_under(
+    towns: Rows, rasters: Sequence[Path], crs: str | None, control: Control, warnings: list[str]
+) -> Asset:
     with gis_errors_explained():
-        asset = read_rasters(rasters, positions(towns), control, warnings.append)
+        asset = read_rasters(rasters, positions(towns), control, warnings.append, crs)
     if np.isnan(Terrain.from_bytes(asset.data).at(positions(towns))).all():
         raise InputError(
             f"The terrain of {asset.facts['source']} lies under none of the towns. "

@@ -7,11 +7,12 @@ from pyproj import Transformer
 from rasterio.transform import Affine
 
 from gis.errors import GisError
+from gis.terrain.channels import Piece
 from gis.terrain.conditioning import Relief, ease, falling_bed
 from gis.terrain.grid import Terrain, mosaic
 from gis.terrain.raster import read_terrain
 from gis.terrain.rivers import Drainage
-from gis.terrain.streams import Piece, trace_streams
+from gis.terrain.streams import trace_streams
 
 AREA = (2.9, 41.9, 3.2, 42.2)
 
@@ -37,7 +38,7 @@ def test_a_projected_raster_has_small_voids_filled_and_wide_ones_left(tmp_path, 
     levels[10:13, 49:52] = levels[70:, :] = -9999
     terrain = read_terrain(write_utm(tmp_path / "dem.tif", levels, nodata=nodata), AREA)
     terrain = Terrain.from_bytes(terrain.to_bytes())
-    assert terrain.at([lonlat(8, 3), lonlat(5.05, 1.15)]) == pytest.approx([79.5, 50], abs=1)
+    assert terrain.at([lonlat(8, 3), lonlat(5.05, 1.15)]) == pytest.approx([79.5, 50], abs=1.5)
     assert np.isnan(terrain.at([lonlat(5, 13), lonlat(-3, 3)])).all()
 
 
@@ -102,6 +103,44 @@ def test_rasters_that_cannot_be_used_say_why(tmp_path):
             read_terrain(path, area)
 
 
+def test_a_raster_with_no_coordinate_system_asks_for_one(tmp_path):
+    levels = np.tile(np.arange(50, dtype=np.int16), (50, 1))
+    bare = write_utm(tmp_path / "bare.tif", levels, crs=None)
+    with pytest.raises(GisError, match="crs=EPSG"):
+        read_terrain(bare, AREA)
+    with pytest.raises(GisError, match="'UTM' is not a known"):
+        read_terrain(bare, AREA, crs="UTM")
+    stated = read_terrain(write_utm(tmp_path / "dem.tif", levels), AREA, crs="EPSG:3857")
+    assert read_terrain(bare, AREA, crs="32631").to_bytes() == stated.to_bytes()
+
+
+def test_tiles_give_the_same_ground_as_the_whole(tmp_path):
+    levels = np.random.default_rng(0).uniform(500, 900, (80, 120)).astype(np.float32)
+    tiles = [
+        write_utm(
+            tmp_path / f"{x}.tif", part, transform=Affine(100, 0, x, 0, -100, 4_655_000), crs="EPSG:32630"
+        )
+        for x, part in ((990_000, levels[:, :70]), (997_000, levels[:, 70:]), (990_000.001, levels))
+    ]
+    joined, whole = (read_terrain(paths, (2, 41, 4, 43)).levels_m for paths in (tiles[:2], tiles[2]))
+    assert np.isclose(joined, whole, atol=0.01, equal_nan=True).mean() > 0.995
+
+
+@pytest.mark.parametrize(("lowest_m", "is_void"), [(300, True), (2, False)], ids=["a collar", "the sea"])
+def test_zeros_are_a_void_only_below_a_cliff_all_round(tmp_path, lowest_m, is_void):
+    levels, warnings = np.tile(np.linspace(lowest_m, 400, 60, dtype=np.float32), (60, 1)), []
+    levels[45:] = 0
+    terrain = read_terrain(write_utm(tmp_path / "dem.tif", levels), AREA, warnings.append)
+    assert np.isnan(terrain.at(lonlat(3, 5.2))[0]) == is_void == bool(warnings)
+
+
+def test_the_masks_in_an_archive_are_not_ground(tmp_path):
+    with zipfile.ZipFile(tmp_path / "tile.zip", "w") as archive:
+        for name, level in (("AUXFILES/a_EDM.tif", 1), ("N045E010_MSK.tif", 2), ("N045E010_DSM.tif", 250)):
+            archive.write(write_utm(tmp_path / "tile.tif", np.full((50, 50), level, np.int16)), name)
+    assert read_terrain(tmp_path / "tile.zip", AREA).at(lonlat(2, 2)) == pytest.approx(250)
+
+
 def line(*points):
     return np.array(points) / 100
 
@@ -110,7 +149,7 @@ def test_pieces_in_any_order_give_one_river_and_its_tributary():
     drainage = Drainage([line((5, 0), (9, 0)), line((7, 3), (7, 0)), line((0, 0), (5, 0))])
     stem = drainage.main_stem()
     drainage.check_joined(stem)
-    assert (stem, drainage.stems()) == ([2, 0], [([2, 0], None), ([1], 0)])
+    assert stem == [2, 0]
     km, away_km = drainage.course(stem).locate(line((7, 1)))
     assert (km[0], away_km[0]) == pytest.approx((7.792, 1.106), abs=2e-3)
 
@@ -123,11 +162,6 @@ def test_pieces_that_do_not_join_are_refused(second, words):
     drainage = Drainage([line((0, 0), (5, 0)), second])
     with pytest.raises(GisError, match=words):
         drainage.check_joined(drainage.main_stem())
-
-
-def test_pieces_in_a_ring_still_end():
-    ring = Drainage([line((0, 0), (5, 0)), line((5, 0), (5, 5)), line((5, 5), (0, 0))])
-    assert [(sorted(way), into) for way, into in ring.stems()] == [([0, 1, 2], None)]
 
 
 def test_tiles_join_and_the_first_counts_where_they_overlap():

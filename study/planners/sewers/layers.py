@@ -302,6 +302,12 @@ RIVER = Layer(
         Field("tributary", "Tributary", "flag", meaning="The line is only drawn, unless reaches name it."),
         Field("into", "Flows into", "text", meaning="Another river. Blank takes any that its line ends on."),
         _km("into_km", "At km", "Of that river. Blank takes the nearest point."),
+        Field(
+            "from_outside",
+            "Enters from outside",
+            "flag",
+            meaning="Its catchment is only partly known, so its first reach should have an `inflow_m3_s`.",
+        ),
         Field("from_extract", "From the extract", "flag", meaning="A new proposal reads such rivers afresh."),
     ),
     "line",

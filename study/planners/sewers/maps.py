@@ -126,7 +126,7 @@ def plan_layers(run: Run) -> list[MapLayer]:
         towns,
         _junctions(run, details),
         _sewers(run),
-        *_oxygen(run.tables["river_profile"]),
+        *oxygen_layers(run.tables["river_profile"]),
     ]
 
 
@@ -168,7 +168,7 @@ def _plant_label(plant: Row) -> str:
     return "" if plant["type"] == ON_SITE else f"{name}: {plant['population']:,.0f} PE"
 
 
-def _oxygen(profile: Rows) -> list[MapLayer]:
+def oxygen_layers(profile: Rows) -> list[MapLayer]:
     """The river in short pieces coloured by DO, and its lowest point."""
     if not (profile := [row for row in assessed(profile) if row["lon"] is not None]):
         return []

@@ -10,6 +10,7 @@ class ProposeParameters(Settings):
         kind="file",
         repeatable=True,
     )
+    crs = text("Rasters' coordinate system", "For those that state none, such as EPSG:25830.")
     river = text("River file", "Blank takes the river layer, or else the OSM extract.", kind="file")
     river_name = text("River name", "Discharge only to this river and its branches. Blank allows all waters.")
     reverse = flag("Reverse the river", "For lines that were drawn upstream.", False)

@@ -14,7 +14,7 @@ from study.planners.sewers import layers
 from study.planners.sewers.details import Confluence
 from study.planners.sewers.reading import reaches_by_river
 from study.planners.sewers.settings import SewerSettings
-from study.planners.sewers.watercourse import USUAL, Joining, Season, Watercourse
+from study.planners.sewers.watercourse import USUAL, Joining, Season, Watercourse, ask_for_inflows
 
 _FAR_KM = 2.0
 
@@ -41,6 +41,7 @@ class Receiving:
             raise InputError(
                 f"The rivers {names} flow into each other. Mend `into` in the river layer."
             ) from None
+        job.warn(*ask_for_inflows([river.name for river in self._rivers if river.lacks_inflow]))
         self.tributaries = self.placed(layers.TRIBUTARIES)
 
     def placed(self, layer: Layer) -> list[Row]:

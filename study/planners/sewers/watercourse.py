@@ -14,7 +14,7 @@ from optimisation.sewers.river import Inflow, Reach, River, Water, normal_depth_
 from study.core.arrays import positions
 from study.core.errors import InputError
 from study.core.jobs import Job
-from study.core.schema import Row, Rows
+from study.core.schema import Row, Rows, join_words
 from study.core.settings import Values
 from study.planners.haulage.roads import gis_errors_explained
 from study.planners.register.terrain import terrain_of
@@ -69,6 +69,14 @@ class Watercourse:
         self.name: str = key or next((row["name"] for row in self.rows if row["name"]), "River")
         self.top_km, self.end_km = reaches[0]["from_km"], reaches[-1]["to_km"]
         self.course = self._course()
+
+    @property
+    def lacks_inflow(self) -> bool:
+        """Whether it enters from outside, and nobody has said with what flow."""
+        is_given = self._reaches[0]["inflow_m3_s"] is not None or (
+            self._is_main and self._settings.headwater_m3_s
+        )
+        return any(row.get("from_outside") for row in self.rows) and not is_given
 
     def locate(self, lonlat: tuple[float, float]) -> tuple[float, float]:
         """The nearest km of the river's line, and the distance from it in km."""
@@ -203,6 +211,16 @@ class Watercourse:
         levels = [sites[at]["elevation_m"] for at in np.argsort(km) if away_km[at] < _ON_BANK_KM]
         # Banks differ in height, so only a marked rise counts.
         return levels[-1] - levels[0] - 2 * UPHILL_M if levels else 0.0
+
+
+def ask_for_inflows(rivers: Sequence[str]) -> list[str]:
+    """Return the sentence that asks for the flow of rivers that enter from outside, if there are any."""
+    if not rivers:
+        return []
+    return [
+        f"Part of the catchment of {join_words(rivers, most=6)} lies outside the raster, so the flow is "
+        "too low. Enter each river's low flow as the inflow_m3_s of its first reach."
+    ]
 
 
 def refuse_uphill(rise_m: float) -> None:

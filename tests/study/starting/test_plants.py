@@ -57,7 +57,7 @@ def test_the_mapped_plant_is_kept_and_its_connection_costs_nothing(started):
     kept = next(row for row in run.tables["built_plants"] if row["id"] == "W1")
     assert (kept["action"], kept["population"], kept["build_cost"]) == ("keep", 30_000, 0)
     assert [row["cost"] for row in run.tables["sewers"] if row["connection"]] == [0]
-    assert "is estimated: Ashby to W1" in run.warnings[0]
+    assert any("is estimated: Ashby to W1" in each for each in run.warnings)
 
 
 @pytest.mark.parametrize("key", ["KA 1", "W1"], ids=["another id", "the same id, elsewhere"])

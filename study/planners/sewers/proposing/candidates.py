@@ -99,11 +99,18 @@ def propose_candidates(
         for key, (site, town) in zip(free_ids("P", points), regional, strict=False):
             rows[site] = _site(key, survey, site, towns[town])
         at_sites = np.append(at_sites, [site for site, _ in regional]).astype(np.int64)
-        small = np.flatnonzero((people > 0) & (people <= brief.own_plant_pe))
+        small = np.flatnonzero((people > 0) & ((people <= brief.own_plant_pe) | (not siting.has_water)))
         own = siting.own(small, at_sites)[: max(0, MOST_SITES - len(at_sites))]
         for key, (site, town, is_dry) in zip(free_ids("H", points), own, strict=False):
-            most = MOST_TO_THE_GROUND if is_dry else max(_LEAST_OWN_PLANT_PE, _ROOM_TO_SPARE * people[town])
-            rows[site] = _site(key, survey, site, towns[town]) | {"type": "small", "max_pe": float(most)}
+            most = (
+                MOST_TO_THE_GROUND
+                if is_dry and people[town] <= MOST_TO_THE_GROUND
+                else max(_LEAST_OWN_PLANT_PE, _ROOM_TO_SPARE * people[town])
+            )
+            rows[site] = _site(key, survey, site, towns[town]) | {
+                "type": "small" if people[town] <= settings.small_max_pe else None,
+                "max_pe": float(most),
+            }
             rows[site] = {**rows[site], "river": GROUND} if is_dry else rows[site]
     sites = [*at_sites.tolist(), *(each.vertex for each in own)]
     warnings += _check_reach(survey, at_towns, sites, rows)

@@ -8,11 +8,13 @@ import numpy as np
 import shapely
 
 from gis.arrays import Floats
+from gis.terrain.channels import Piece
 from gis.terrain.conditioning import Relief
-from gis.terrain.grid import Terrain, mosaic
+from gis.terrain.gaps import Surroundings
+from gis.terrain.grid import Terrain
 from gis.terrain.landscape import Landscape, landscape_of
 from gis.terrain.rivers import Course
-from gis.terrain.streams import Piece, Stream, trace_streams
+from gis.terrain.streams import Stream, trace_streams
 from study.core.arrays import positions
 from study.core.errors import InputError
 from study.core.jobs import Control, Job
@@ -42,24 +44,14 @@ def propose(job: Job) -> Outcome:
     with gis_errors_explained():
         landscape = _landscape(job)
         drawn = _drawn_rivers(job)
-        if not (pieces := drawn or landscape.waterways) and not len(landscape.coast):
-            raise InputError(
-                "There is no river. Give a river file, or import an OSM extract that has a river or a coast."
-            )
-        around = np.concatenate([positions([*towns, *sites, *nodes]), *(piece.lonlat for piece in drawn)])
-        relief = Relief(_terrain(job, around))
+        pieces, points = drawn or landscape.waterways, positions([*towns, *sites, *nodes])
+        relief = Relief(_terrain(job, np.concatenate([points, *(piece.lonlat for piece in drawn)])))
         with_levels([*towns, *sites], relief.terrain)
-        if drawn:
-            refuse_uphill(
-                max((Course(piece.lonlat) for piece in drawn), key=lambda each: each.length_km).rise_m(
-                    relief.terrain
-                )
-            )
+        _refuse_all_uphill(drawn, relief.terrain)
         job.monitor.checkpoint(None, "Tracing the rivers")
-        streams = trace_streams(
-            pieces, relief, shapely.get_coordinates(shapely.segmentize(landscape.coast, 5e-4))
-        )
-        if not streams and not len(landscape.coast):
+        shore = shapely.get_coordinates(shapely.segmentize(landscape.coast, 5e-4))
+        streams = trace_streams(pieces, relief, shore, _surroundings(landscape, points))
+        if drawn and not streams:
             raise InputError("The rivers lie outside the elevation raster.")
         receives = _receiving(given.river_name, pieces, streams)
         brief = Brief(
@@ -93,13 +85,36 @@ def propose(job: Job) -> Outcome:
             f"whose flows are catchment areas times {settings.runoff_l_s_km2:g} L/s·km². "
             "Set sewers.runoff_l_s_km2 to your low flow."
         )
+    elif not any(row["river"] == layers.SEA for row in waters.sites):
+        job.warn(
+            "No stream here can take effluent, so no river is modelled. If there is one, give a river file."
+        )
     return Outcome(message=message)
+
+
+def _refuse_all_uphill(drawn: Sequence[Piece], terrain: Terrain) -> None:
+    """Single pieces are turned, but a file that is wholly uphill may be for another place or raster."""
+    if rises_m := [Course(piece.lonlat).rise_m(terrain) for piece in drawn]:
+        refuse_uphill(max(rises_m) if min(rises_m) >= 0 else 0.0)
+
+
+def _surroundings(landscape: Landscape, points: Floats) -> Surroundings:
+    (west, south), (east, north) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+    return Surroundings(
+        lakes=landscape.lakes,
+        canals=[*landscape.canals, *landscape.ditches],
+        region=(west, south, east, north),
+    )
 
 
 def _towns(job: Job) -> Rows:
     towns = job.inputs.rows(layers.TOWNS)
     if not 0 < len(towns) <= MOST_TOWNS:
-        raise InputError(f"Import from 1 to {MOST_TOWNS:,} towns first.")
+        raise InputError(
+            f"There are {len(towns):,} towns, and the limit is {MOST_TOWNS:,}. Plan the region in parts."
+            if towns
+            else "Import the towns first."
+        )
     if blanks := job.inputs.blanks(layers.TOWNS, ["lon", "population"]):
         raise InputError("\n".join(blanks))
     return towns
@@ -132,32 +147,26 @@ def _terrain(job: Job, around: Floats) -> Terrain:
             "This study has no terrain yet. Give an elevation raster: a GeoTIFF or an SRTM tile."
         )
     paths = [Path(each.strip()) for each in rasters.split(REPEATED)]
-    asset = read_rasters(paths, around, job.monitor, job.warn)
+    asset = read_rasters(paths, around, job.monitor, job.warn, ProposeParameters(job.parameters).crs)
     job.replace_asset(TERRAIN, asset)
     return Terrain.from_bytes(asset.data)
 
 
 def read_rasters(
-    paths: Sequence[Path], around: Floats, control: Control, warn: Callable[[str], None]
+    paths: Sequence[Path],
+    around: Floats,
+    control: Control,
+    warn: Callable[[str], None],
+    crs: str | None = None,
 ) -> Asset:
     """The terrain around some points, (n, 2) in degrees. Rasters that lie elsewhere are warned of."""
-    from gis.terrain.raster import OutsideError, read_terrain
+    from gis.terrain.raster import read_terrain
 
     margin = max(_LEAST_MARGIN_DEGREES, _MARGIN_SHARE * np.ptp(around, axis=0).max())
     (west, south), (east, north) = around.min(axis=0) - margin, around.max(axis=0) + margin
-    parts, elsewhere = {}, []
-    for path in paths:
-        control.checkpoint(None, f"Reading {path.name}")
-        try:
-            parts[path] = read_terrain(path, (west, south, east, north), warn)
-        except OutsideError as error:
-            elsewhere.append(str(error))
-    if not parts:
-        raise InputError("\n".join(elsewhere))
-    for sentence in elsewhere:
-        warn(sentence)
-    data = mosaic(list(parts.values())).to_bytes()
-    return Asset.of(data, source=join_words(path.name for path in parts))
+    control.checkpoint(None, "Reading the terrain")
+    terrain = read_terrain(paths, (west, south, east, north), warn, crs, control.checkpoint)
+    return Asset.of(terrain.to_bytes(), source=join_words(path.name for path in paths))
 
 
 def _drawn_rivers(job: Job) -> list[Piece]:

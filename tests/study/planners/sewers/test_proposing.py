@@ -174,9 +174,31 @@ def test_a_site_outside_the_raster_is_named(example):
 def test_proposing_says_what_it_lacks(brook):
     with pytest.raises(InputError, match="no terrain yet"):
         brook.use_tool("propose-region")
-    brook.delete("tables", "river")
-    with pytest.raises(InputError, match="There is no river"):
-        brook.use_tool("propose-region")
+
+
+@pytest.mark.parametrize("keep_sites", [True, False])
+def test_a_region_with_no_river_gets_corridors(study, tmp_path, keep_sites):
+    raster = plain(study, tmp_path)
+    study.delete("tables", "river")
+    study.replace("towns", study.rows("towns")[:3])
+    study.replace("plant_sites", [{"id": "S", "lon": 0.05, "lat": 0.005}])
+    proposal = study.use_tool("propose-region", {"raster": raster, "keep_sites": keep_sites})
+    assert "no river is modelled" in proposal.warnings[-1]
+    study.set(QUICK)
+    run = study.solve("sewers")
+    assert run.summary["min_do_mg_l"] is None
+    assert {row["river"] for row in run.tables["built_plants"]} == {None if keep_sites else "ground"}
+
+
+def test_a_river_from_outside_asks_for_its_flow_until_it_is_given(study, tmp_path):
+    study.use_tool("propose-region", {"raster": plain(study, tmp_path)})
+    study.set(QUICK | {"sewers.chains": 1, "sewers.effort": 0.01})
+    assert any("catchment of Wend lies outside" in each for each in study.solve("sewers").warnings)
+    first, *others = study.rows("reaches")
+    study.replace("reaches", [first | {"inflow_m3_s": 3}, *others])
+    run = study.solve("sewers")
+    assert not any("lies outside" in each for each in run.warnings)
+    assert run.tables["river_profile"][0]["flow_m3_s"] == pytest.approx(3)
 
 
 def test_a_site_with_an_existing_plant_outlives_a_new_proposal(example):

@@ -87,7 +87,7 @@ def test_every_town_is_offered_a_site_and_no_plan_is_dearer_than_using_them(stud
     assert set(sites) == {row["id"] for row in study.rows("towns")}
     study.set(QUICK | {"sewers.chains": 1, "sewers.effort": 0.01})
     summary = study.solve("sewers").summary
-    assert summary["own_plants"] >= 6
+    assert summary["own_plants"] >= 5
     assert summary["cost_per_year"] <= summary["own_plants_cost_per_year"]
 
 

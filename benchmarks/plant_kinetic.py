@@ -67,6 +67,9 @@ def state_for(case: str) -> State:
 
 def design(case: str) -> Designed:
     problem = build_kinetic_case(job_for(state_for(case), "plant", "kinetic")).problem
+    # The peer's plant has neither carbon dosing nor reject water treatment.
+    trains = tuple(train for train in problem.trains if not train.treats_reject)
+    problem = replace(problem, trains=trains, rules=replace(problem.rules, most_carbon=0.0))
     compile_simulation()
     monitor = _Stopwatch()
     found = search.solve(problem, monitor).best
@@ -84,7 +87,8 @@ def compare(case: str, designed: Designed) -> tuple[list[str], bool, float]:
     """A row of the table, whether every period agrees, and the speed-up."""
     from benchmarks.plant_peer import PeerPlant
 
-    periods, differences, allowed = designed.best.operated.periods, [], []
+    # Backwards, since BSM2's strongest day comes first, and is too far from the peer's start to be found.
+    periods, differences, allowed = designed.best.operated.periods[::-1], [], []
     peer = PeerPlant(periods[0])
     for state in periods:
         theirs = peer.settle_as(state)

@@ -28,7 +28,7 @@ from simulation.steady import Steady, System, settle
 _KINETICS, _SETTLING, _LAYERS = asm1init_bsm2.PAR1, settler1dinit_bsm2.SETTLERPAR, settler1dinit_bsm2.LAYER
 _VECTOR, _IN_TANKS, _IN_SETTLER = 21, 5 * 14, 80
 _KEPT = np.array([*range(SALK + 1), XD4])
-"""Of the peer's 21 values, those that change. Its inert tracer XD4 carries the precipitate."""
+"""Of the peer's 21 values, those that change. Its inert tracer XD4 carries the precipitate and the minerals."""
 _DAYS, _MOST_TURNS, _SETTLED = 200.0, 30, 1e-3
 LSODA_STEPS = 200
 
@@ -104,7 +104,8 @@ class PeerPlant:
     def _primary(self) -> tuple[Floats, Floats]:
         streams, plant = self.ours.streams, self.ours.plant
         flow_m3_d = streams[at.INFLUENT, asm1.FLOW]
-        influent = _vector(streams[at.INFLUENT, : asm1.FLOW] / flow_m3_d, flow_m3_d, plant.temperature_c)
+        loads = streams[at.INFLUENT, [*range(asm1.S_ALK + 1), asm1.X_MIN]]
+        influent = _vector(loads / flow_m3_d, flow_m3_d, plant.temperature_c)
         if not plant.primary_m3:
             return np.zeros(_VECTOR), influent
         constants = np.append(primclarinit_bsm2.PAR_P[:3], streams[at.PRIMARY_SLUDGE, asm1.FLOW] / flow_m3_d)
@@ -113,7 +114,12 @@ class PeerPlant:
             plant.primary_m3, influent.copy(), constants, _KINETICS, settles, False, False
         )
         sludge, overflow, _ = clarifier.output(1.0, 0.0, influent)
-        return sludge, overflow
+        # The peer's clarifier drops the tracer, so the minerals are made to settle as its inert solids do.
+        for stream in (sludge, overflow):
+            stream[XD4] = influent[XD4] * stream[XI] / influent[XI]
+        return _vector(sludge[_KEPT], sludge[Q], sludge[TEMP]), _vector(
+            overflow[_KEPT], overflow[Q], overflow[TEMP]
+        )
 
     def _run_sludge_line(self, waste: Floats) -> None:
         plant = self.ours.plant

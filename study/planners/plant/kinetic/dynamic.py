@@ -55,9 +55,11 @@ def check_dynamically(job: Job) -> Outcome:
     except NotConvergedError:
         return Outcome(status="infeasible", message=_NOT_INTEGRATED)
     summary = _summary(case, fortnight)
+    finding = f"Through two weeks with daily peaks and a storm, the plant {daily_finding(summary)}"
     return Outcome(
         seconds=job.monitor.seconds,
-        verdict=f"Through two weeks with daily peaks and a storm, the plant {daily_finding(summary)}",
+        verdict=finding,
+        message=f"{finding}.",
         is_doubtful=not summary.works,
         summary=summary.stored(),
         details=PlantDetails(limits_mg_l=dict(zip(LIMITED, case.whole.limits_mg_l, strict=True))).stored(),

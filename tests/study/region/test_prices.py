@@ -3,6 +3,7 @@ import csv
 import pytest
 
 from optimisation.price_index import euros_per, inflation
+from optimisation.sewers.problem import trench_cost_per_m
 from outfall import InputError, Study
 from study.planners.plant.examples import seasons_of
 from study.planners.register.sewage import LoadParameters, influent_of
@@ -123,3 +124,11 @@ def test_the_default_cost_laws_are_those_that_plant_design_gives(study):
     # The price level multiplies the laws, so it is taken out of them.
     expected = {key: before[key] / (2 if key.endswith(("_build", "_run")) else 1) for key in fitted}
     assert (len(fitted), fitted) == (11, pytest.approx(expected, rel=0.02))
+
+
+def test_the_default_trench_has_berlins_prices_with_design_fees(study):
+    law = [study.settings[f"sewers.trench_{term}"] for term in "abcd"]
+    # Oldenburg 2007: diameter and depth in m, and euros of 2007 for a metre.
+    for diameter_m, depth_m, euros in ((0.15, 2.5, 238.39), (0.25, 3.5, 430.51), (0.4, 5.25, 757.73)):
+        berlin = 1.15 * euros * inflation(2007, 2025)
+        assert trench_cost_per_m(law, diameter_m, depth_m) == pytest.approx(berlin, rel=0.08)

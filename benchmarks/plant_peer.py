@@ -28,7 +28,7 @@ from simulation.steady import Steady, System, settle
 _KINETICS, _SETTLING, _LAYERS = asm1init_bsm2.PAR1, settler1dinit_bsm2.SETTLERPAR, settler1dinit_bsm2.LAYER
 _VECTOR, _IN_TANKS, _IN_SETTLER = 21, 5 * 14, 80
 _KEPT = np.array([*range(SALK + 1), XD4])
-"""Of the peer's 21 values, those that change. Its inert tracer XD4 carries the precipitate and the minerals."""
+"""Of the peer's 21 values, those that change. Its tracer XD4 carries the precipitate and the minerals."""
 _DAYS, _MOST_TURNS, _SETTLED = 200.0, 30, 1e-3
 LSODA_STEPS = 200
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 if TYPE_CHECKING:
     from study.core.jobs import Control
     from study.core.runs import Run
-    from study.core.schema import Rows
+    from study.core.schema import Field, Rows
     from study.core.views import Sheet
 
 BAD_INPUT, INFEASIBLE, INTERRUPTED = 2, 3, 130
@@ -54,21 +54,26 @@ def without_shapes(rows: Rows) -> list[dict[str, Any]]:
 
 
 def print_table(
-    headings: Sequence[str], rows: Sequence[Sequence[Any]], title: str = "", digits: int = 3
+    headings: Sequence[str],
+    rows: Sequence[Sequence[Any]],
+    title: str = "",
+    digits: int = 3,
+    columns: Sequence[Field] = (),
 ) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    from study.core.views import format_value
+    from study.core.views import format_cell, format_value
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for at, heading in enumerate(headings):
         numeric = all(isinstance(row[at], int | float | None) for row in rows)
         table.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold")
     for row in rows:
-        table.add_row(*(Text(format_value(value, digits)) for value in row))
+        cells = map(format_cell, row, columns) if columns else (format_value(value, digits) for value in row)
+        table.add_row(*map(Text, cells))
     if title:
         print(f"\n{title}")
     Console(width=None if sys.stdout.isatty() else 1000).print(table)
@@ -78,7 +83,9 @@ def print_sheet(sheet: Sheet, currency: str, most: int | None = _MOST_ROWS) -> N
     columns = sheet.layer.filled_columns(sheet.rows)
     rows = [[row.get(column.name) for column in columns] for row in sheet.rows[:most]]
     if rows:
-        print_table([column.heading(currency) for column in columns], rows, sheet.layer.title)
+        print_table(
+            [column.heading(currency) for column in columns], rows, sheet.layer.title, columns=columns
+        )
     if len(rows) < len(sheet.rows):
         print(f"… and {len(sheet.rows) - len(rows):,} more rows. Export the run to see them all.")
 

@@ -16,6 +16,7 @@ from gui.widgets import action, named
 from gui.workspace import Workspace
 from study import catalogue, tools
 from study.region import SUMMARY
+from study.region.programme import PROGRAMME
 from study.starting import checklist_of
 
 SEPARATOR = None
@@ -107,11 +108,12 @@ class StudyActions(QObject):
             choice.setCheckable(True)
             choice.setChecked(planner is self._session.planner)
         fill(menu, [SEPARATOR, self._solve, self._routes, SEPARATOR])
-        for tool in tools.tools_for(self._session.planner):
+        for tool in (tool for tool in tools.tools_for(self._session.planner) if tool is not PROGRAMME):
             menu.addAction(action(menu, tool_caption(tool), partial(work.use_tool, tool)))
         menu.addSeparator()
         if checklist_of(self._session.study.state):
             menu.addAction(action(menu, "What to confirm &first…", partial(show_checklist, self._workspace)))
+        menu.addAction(action(menu, tool_caption(PROGRAMME), work.plan_programme))
         menu.addAction(action(menu, "Plan the &whole region", work.plan_region))
         menu.addAction(action(menu, tool_caption(SUMMARY), partial(work.use_tool, SUMMARY)))
 

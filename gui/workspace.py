@@ -6,13 +6,14 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QMenu, QSp
 from gui.charts.pane import ChartPane
 from gui.commands import Commands
 from gui.map.canvas import MapCanvas
+from gui.map.slider import MapSlider
 from gui.panels.lists import LayerList, RunList
 from gui.panels.planner import DATA, RESULTS, PlannerPanel
 from gui.panels.scenarios import ScenarioList
 from gui.session import Session
 from gui.tables.pane import TablePane
 from gui.tasks import Tasks
-from gui.widgets import action, named, show_message
+from gui.widgets import action, column, holding, named, show_message
 from study import catalogue, tools
 from study.core.errors import InputError
 from study.core.planner import Planner, Tool
@@ -38,7 +39,9 @@ class Workspace(QMainWindow):
         self.planner = PlannerPanel(session, commands)
         self._chart_enlarged = False
         self._below = _splitter(Qt.Orientation.Horizontal, {self.table: 560, self.chart: 440})
-        self._centre = _splitter(Qt.Orientation.Vertical, {self.map: 720, self._below: 280})
+        self._map_pane = holding(mapped := column(self.map, MapSlider(session), spacing=0))
+        mapped.setStretch(0, 1)
+        self._centre = _splitter(Qt.Orientation.Vertical, {self._map_pane: 720, self._below: 280})
         self.setCentralWidget(self._centre)
         left, right = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
         self.docks = [
@@ -140,7 +143,7 @@ class Workspace(QMainWindow):
         view = self.session.view
         on_map = view.map_layers or (not view.charts and any(layer.shape for layer in self.session.layers))
         self._chart_enlarged &= bool(view.charts)
-        self.map.setVisible(bool(on_map) and not self._chart_enlarged)
+        self._map_pane.setVisible(bool(on_map) and not self._chart_enlarged)
         self.chart.setVisible(bool(view.charts) or not on_map)
         self.table.setVisible(not self._chart_enlarged)
         if on_map and self._below.indexOf(self.chart) < 0:

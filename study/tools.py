@@ -1,28 +1,35 @@
 """Every tool by name, the planners' own and those that work across plans, and what made a run."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from study import catalogue
 from study.comparing import COMPARE_TOOL
 from study.core.defaults import parameter_key, solver_key, times_key
 from study.core.names import find_named
-from study.core.planner import Planner, RunKind, Tool
+from study.core.planner import Planner, RunKind, Tool, lazy
 from study.core.runs import PLAN, Run
 from study.core.schema import Layer
 from study.planners.haulage.tools import HAULAGE_TOOLS, ROUTES_RUN
 from study.region import HANDOVERS_TO, REGION_TOOLS
+from study.region.programme import PROGRAMME
 from study.storage.tables import StoredFormat
-from study.uncertainty import UNCERTAINTY_TOOLS
+from study.uncertainty import UNCERTAINTY, UNCERTAINTY_TOOLS
 
 Maker = Planner | Tool | RunKind
 
+# The master plan lies above the sampling, so it is joined to it here.
+SAMPLING_TOOLS = tuple(
+    replace(each, call=lazy("study.region.programme.sampling:analyse")) if each is UNCERTAINTY else each
+    for each in UNCERTAINTY_TOOLS
+)
 TOOLS: Mapping[str, Tool] = {
     tool.name: tool
     for group in (
         HAULAGE_TOOLS,
         (COMPARE_TOOL,),
-        REGION_TOOLS,
-        UNCERTAINTY_TOOLS,
+        (*REGION_TOOLS, PROGRAMME),
+        SAMPLING_TOOLS,
         *(planner.tools for planner in catalogue.PLANNERS.values()),
     )
     for tool in group
@@ -37,8 +44,9 @@ def tool(name: str) -> Tool:
 
 def tools_for(wanted: Planner) -> tuple[Tool, ...]:
     """The tools that the window offers beside a planner."""
-    sampling = UNCERTAINTY_TOOLS if wanted.uncertainty else ()
-    return (*wanted.tools, *HANDOVERS_TO.get(wanted.name, ()), *sampling, COMPARE_TOOL)
+    sampling = SAMPLING_TOOLS if wanted.uncertainty else ()
+    master_plan = (PROGRAMME,) * (wanted.name == "sewers")
+    return (*master_plan, *wanted.tools, *HANDOVERS_TO.get(wanted.name, ()), *sampling, COMPARE_TOOL)
 
 
 def planner_of(wanted: Tool) -> str:

@@ -50,7 +50,8 @@ class NumberAxis(pg.AxisItem):  # type: ignore[misc]
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         decimals = max(0, -math.floor(math.log10(spacing)))
         decimals += round(spacing, decimals) != round(spacing, decimals + 1)
-        return [f"{value + 0.0:,.{decimals}f}".replace("-", "−") for value in np.round(values, 12)]
+        comma = "" if all(1900 <= value <= 2300 for value in values) else ","  # Years take none.
+        return [f"{value + 0.0:{comma}.{decimals}f}".replace("-", "−") for value in np.round(values, 12)]
 
 
 class SideAxis(NumberAxis):

@@ -21,8 +21,11 @@ from study.core.runs import PLAN, Run
 from study.core.verdicts import verdict_of
 from study.core.views import Key
 from study.core.what_if import Lever, Override
-from study.editing import what_if
+from study.editing import forcing, what_if
 from study.planners.haulage.layers import CLOSED_ROADS
+from study.planners.register.programme import FORCED_DECISIONS
+from study.region.programme import PROGRAMME
+from study.region.programme.present import why
 from study.reporting.presenting import view_of
 from study.reporting.wording import in_labels
 
@@ -53,6 +56,9 @@ class WhatIfs(CommandGroup):
     ) -> None:
         """With what the planner offers at the features under the pointer, and at a road within reach."""
         planner, scenario = self.session.planner.name, self.session.scenario
+        if (run := self.session.run) and run.kind == PROGRAMME.name:
+            self._offer_decisions(menu, run, keys)
+            return
         with suppress(InputError):  # Faulty inputs offer nothing, and the Data step says why.
             offers = ((key, what_if.overrides_at(self.study, planner, key, scenario)) for key in keys)
             shown = [(key, overrides) for key, overrides in offers if overrides]
@@ -71,9 +77,12 @@ class WhatIfs(CommandGroup):
 
     def impose(self, override: Override) -> None:
         def start(confirmed: Override) -> None:
-            self._keep(
-                override.title, partial(what_if.impose, self.study, self.session.planner.name, confirmed)
-            )
+            if confirmed.layer is FORCED_DECISIONS:
+                self._keep(override.title, partial(forcing.force, self.study, confirmed))
+            else:
+                self._keep(
+                    override.title, partial(what_if.impose, self.study, self.session.planner.name, confirmed)
+                )
 
         if override.asks is None:
             start(override)
@@ -116,6 +125,15 @@ class WhatIfs(CommandGroup):
     def close(self) -> None:
         self._stop_trials()
         self._worker.shutdown(wait=True)
+
+    def _offer_decisions(self, menu: QMenu, run: Run, keys: Sequence[Key]) -> None:
+        if plant := next(filter(None, (forcing.plant_at(run, key) for key in keys)), None):
+            title, text = f"Why {plant['name']}?", "\n\n".join(why(run, plant))
+            tell = partial(show_message, self.widget.window(), title, text, is_error=False, most_lines=30)
+            menu.addAction(action(menu, title.replace("&", "&&"), tell))
+            with suppress(InputError):
+                self._offer(menu, forcing.decisions_on_offer(self.study, run, plant))
+            menu.addSeparator()
 
     def _offer(self, menu: QMenu, overrides: Sequence[Override], key: Key | None = None) -> None:
         if key and self._plan and overrides[0].kind != "free":

@@ -11,13 +11,15 @@ from gui.dialogs.form import FormDialog
 from gui.dialogs.runs import RunsDialog
 from gui.tasks import with_view
 from gui.widgets import show_message
-from study import tools
+from study import editing, tools
 from study.comparing import COMPARE_TOOL
 from study.core.planner import Tool
 from study.core.runs import Run
 from study.core.schema import Layer
 from study.core.verdicts import uncapitalised, verdict_of
+from study.planners.register.programme import MAIN_SETTINGS
 from study.region.chain import refresh_layer
+from study.region.programme import PROGRAMME
 from study.reporting.presenting import title_of
 
 
@@ -39,6 +41,28 @@ class Work(CommandGroup):
     def plan_region(self) -> None:
         self._start("Whole region", self.study.plan_region)
 
+    def plan_programme(self) -> None:
+        """Ask for the master plan's main settings, and then make it."""
+        inputs, scenario = self.session.inputs, self.session.scenario
+        fields = [inputs.declared_setting(each.name) for each in MAIN_SETTINGS]
+        before = {each.name: inputs.peek_setting(each.name) for each in fields}
+
+        def start(values: Mapping[str, Any]) -> None:
+            for key in (key for key, value in values.items() if value != before[key]):
+                editing.change_setting(self.study, key, values[key], scenario)
+            self._start(PROGRAMME.title, partial(self.study.use_tool, PROGRAMME.name))
+
+        FormDialog(
+            self.widget,
+            PROGRAMME.title,
+            PROGRAMME.meaning,
+            fields,
+            before,
+            self.session.currency,
+            start,
+            "Start",
+        ).open()
+
     def refresh_layer(self, layer: Layer) -> None:
         self.tasks.start(
             f"Refresh {layer.title.lower()}",
@@ -58,6 +82,9 @@ class Work(CommandGroup):
     def use_tool(self, tool: Tool, suggested: Mapping[str, Any] | None = None) -> None:
         if tool is COMPARE_TOOL:
             self.compare_runs()
+            return
+        if tool is PROGRAMME:
+            self.plan_programme()
             return
         planner = self.session.planner.name if tool in tools.tools_for(self.session.planner) else ""
 

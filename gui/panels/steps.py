@@ -32,14 +32,12 @@ from study.core.state import ROADS
 from study.core.study_settings import StudySettings
 from study.region.refreshing import stale_origins
 from study.reporting.presenting import origin_in_words
-from study.uncertainty import UNCERTAINTY_TOOLS
+from study.tools import SAMPLING_TOOLS
 
 
 def tool_buttons(commands: Commands, tools: Sequence[Tool]) -> list[Part]:
     """Those for uncertainty, which every planner has, share one button with a menu."""
-    own, sampling = (
-        [tool for tool in tools if (tool in UNCERTAINTY_TOOLS) == is_so] for is_so in (False, True)
-    )
+    own, sampling = ([tool for tool in tools if (tool in SAMPLING_TOOLS) == is_so] for is_so in (False, True))
     parts: list[Part] = [
         button(tool_caption(tool), partial(commands.work.use_tool, tool), tip=tool.meaning) for tool in own
     ]

@@ -33,6 +33,9 @@ class Solving(Protocol):
         tool: str,
         parameters: Mapping[str, Any] | None = None,
         *,
+        seed: int = 0,
         scenario: str = "",
         control: Control | None = None,
     ) -> Run: ...
+
+    def delete(self, part: str, *keys: str | int) -> None: ...

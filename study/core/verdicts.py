@@ -9,7 +9,7 @@ from study.core.views import format_value
 
 def verdict_of(run: Run) -> str:
     """How good the plan is known to be, and what was checked."""
-    return (run.verdict or optimality_of(run)) if run.kind == PLAN else ""
+    return (run.verdict or optimality_of(run)) if run.kind == PLAN else run.verdict
 
 
 def uncapitalised(sentence: str) -> str:

@@ -1,6 +1,7 @@
 """What to show of a run, with no Qt: the window, the page and the report all draw from this."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -211,6 +212,8 @@ class Selector:
     options: Sequence[str]
     chosen: int = 0
     slider: bool = False
+    under_map: bool = False
+    """The window shows it as a slider beneath the map, and not among the results."""
 
 
 @dataclass(frozen=True)
@@ -225,6 +228,8 @@ class View:
     notes: Sequence[str] = ()
     hints: Sequence[str] = ()
     """How to use the view. Unlike notes, they stay off pages and reports."""
+    hides: Sequence[str] = ()
+    """Input layers that would clutter this view, and so start unticked."""
     follows_selection: bool = False
     """The view is made again whenever the selection changes."""
 
@@ -264,7 +269,9 @@ def format_value(value: Any, digits: int = 3) -> str:
 
 
 def format_cell(value: Any, column: Field, digits: int = 3) -> str:
-    """As `format_value`, unless the column fixes its decimals."""
+    """As `format_value`, unless the column fixes its decimals or holds years."""
+    if value is not None and column.kind == "integer" and re.fullmatch(r"(\w+(?<!_per)_)?year", column.name):
+        return str(value)
     if column.decimals is None or not isinstance(value, int | float) or not math.isfinite(value):
         return format_value(value, digits)
     return f"{value:z,.{column.decimals}f}".replace("-", "−")

@@ -39,7 +39,7 @@ def impose(
     Raises an InputError that names the limit in the way, and changes nothing, if no plan is left.
     """
     draft = Draft(study)
-    _apply(draft, override, scenario)
+    apply_override(draft, override, scenario)
     return _solve_and_keep(draft, planner, override.title, scenario, control)
 
 
@@ -85,7 +85,7 @@ def ask_why(
     if asked := opposite.asks:
         heading += f" at {Figure('', opposite.put[0][asked.name], asked.unit).text}"
     try:
-        _apply(draft, opposite, run.scenario)
+        apply_override(draft, opposite, run.scenario)
         other = _solved(draft, run.planner, run.scenario, control, run.solver)
     except InputError as error:
         return [*paragraphs, f"{heading}:\n{error}"]
@@ -93,7 +93,7 @@ def ask_why(
     return [*paragraphs, "\n".join([f"{heading} ({uncapitalised(verdict_of(other))}):", *found])]
 
 
-def _apply(study: Study, override: Override, scenario: str) -> None:
+def apply_override(study: Study, override: Override, scenario: str) -> None:
     layer = override.layer
     rows = {layer.key_of(row): row for row in editing.shown_rows(study, layer.name, scenario)}
     for values in override.put:

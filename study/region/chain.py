@@ -12,6 +12,7 @@ from study.core.study_settings import StudySettings
 from study.planners.codigestion.layers import DIGESTERS
 from study.planners.plant.layers import INFLUENT
 from study.planners.register.drainage import register_faults
+from study.planners.register.layers import EXISTING_PLANTS
 from study.planners.register.plants import plants_today
 from study.region import (
     DESIGN_PLANTS,
@@ -25,6 +26,8 @@ from study.region import (
 from study.region.designs import current_designs
 from study.region.handing import plant_of_influent
 from study.region.plants import plants_of
+from study.region.programme import PROGRAMME, ProgrammeParameters, current_programme
+from study.region.programme.results import ProgrammeSummary
 from study.region.skipping import can_place_cake, describe_skipped, reasons_to_skip
 from study.uncertainty import UNCERTAINTY, samples_of
 
@@ -100,6 +103,7 @@ class _Chain:
         self._parameters = {run.kind: run.parameters for run in self.inputs.state.runs.values()}
         self._parameters |= {origin.tool: origin.parameters for origin in self.inputs.origins()}
         self.solved: dict[str, Run] = {}
+        self._draft: Run | None = None
 
     @property
     def inputs(self) -> Inputs:
@@ -107,7 +111,20 @@ class _Chain:
 
     def run(self) -> None:
         """Solve the planners in order, skipping any that lacks data."""
-        has_plants = self.plan_plants()
+        self.plan_sludge(self.plan_plants())
+        for _ in range(MOST_ROUNDS if self.has_register else 0):
+            # Sludge works compete for the budget, and so may change the plants that they were planned for.
+            earlier = self.solved.get("sewers")
+            self.plan_programme(with_sludge=True)
+            if self.solved.get("sewers") is earlier:
+                break
+            self.plan_sludge(self.plan_plants())
+
+    @property
+    def has_register(self) -> bool:
+        return any(row["capacity_pe"] != 0 for row in self.inputs.rows(EXISTING_PLANTS))
+
+    def plan_sludge(self, has_plants: bool) -> None:
         if self.inputs.rows(DIGESTERS):
             if has_plants:
                 self.use(TO_GENERATORS)
@@ -151,11 +168,32 @@ class _Chain:
         if not current_designs(self.inputs):
             self.use(DESIGN_PLANTS)
 
+    def plan_programme(self, with_sludge: bool) -> Run:
+        """Make the master plan unless it is current. Of the drafts on the way, only the last is kept."""
+        run = current_programme(self.inputs)
+        if run is None or (with_sludge and not ProgrammeParameters(run.parameters).sludge_works):
+            given = {"sludge_works": with_sludge, "time_limit_s": self._time_limit_s}
+            run = self._study.use_tool(
+                PROGRAMME.name, given, seed=self._seed, scenario=self._scenario, control=self._control
+            )
+            if self._draft:
+                self._study.delete("runs", self._draft.id)
+            self._draft = run
+        self._stop_if_cancelled()
+        if run.status == "infeasible":
+            raise _NoPlanError(run)
+        if ProgrammeSummary.of(run).sewers_plan and (final := self.inputs.latest_plan("sewers")):
+            self.solved["sewers"] = final
+        return run
+
     def solve_if_ready(self, planner: str) -> Run | None:
         return None if self._study.missing(planner, self._scenario) else self.solve(planner)
 
     def solve(self, planner: str) -> Run:
         """A plan whose own inputs are as they were is kept; the handovers that follow bring it up to date."""
+        if planner == "sewers" and self.has_register:
+            self.plan_programme(with_sludge=False)
+            return self.solved[planner]
         control, run = self._control, self.inputs.latest_plan(planner)
         if (
             run is None
@@ -182,7 +220,8 @@ class _Chain:
         if not (count := StudySettings(self.inputs.settings).region_samples):
             return
         workers = _MOST_WORKERS if core_count() > _MOST_WORKERS else None
-        for name, plan in self.solved.items():
+        programme = current_programme(self.inputs) if self.has_register else None
+        for name, plan in (self.solved | ({PROGRAMME.name: programme} if programme else {})).items():
             if not samples_of(plan, self.inputs):
                 parameters = {"planner": name, "samples": count, "resolves": 0, "workers": workers}
                 self._study.use_tool(

@@ -32,6 +32,12 @@ class RegionPlants:
     idle: Rows = ()
     """The existing plants and the candidate sites that the sewer plan does not use."""
 
+    @property
+    def conventional(self) -> list[Plant]:
+        """Those that can be designed as activated sludge: no wetland, package plant or on-site treatment."""
+        pairs = zip(self.plants, self.priced, strict=True)
+        return [plant for plant, row in pairs if row["type"] in ("small", "large")]
+
     def find(self, key: str | None) -> Plant | None:
         """Return the plant with this id, or on the site with this id."""
         return next(

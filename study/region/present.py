@@ -50,7 +50,7 @@ def present(run: Run, focus: Focus) -> View:
     summary = RegionSummary.of(run)
     if summary.savings:
         saved = sum(saving.per_year for saving in summary.savings)
-        figures.append(Figure("Saved against doing nothing", saved, f"{run.currency}/year"))
+        figures.append(Figure("Saving against the baseline", saved, f"{run.currency}/year"))
     charts: list[Chart | Diagram] = [_chart(rows[:-1], each, run.currency) for each in MEASURES[:3]]
     return View(
         figures=[*figures, Figure("Lowest DO", summary.min_do_mg_l, "mg/L")],

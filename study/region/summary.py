@@ -7,12 +7,16 @@ from study.core.schema import Row, Rows
 from study.planners.sewers.summary import SewerSummary
 from study.region.gathering import Region, gather
 from study.region.ledger import ledger_of
+from study.region.programme import current_programme
+from study.region.programme.booking import saving_of, with_years
+from study.region.programme.results import ProgrammeSummary
 from study.region.results import OTHER_PLANTS, SOLIDS, TOTALS
 from study.region.savings import savings_of
 from study.region.skipping import describe_skipped, reasons_to_skip
 from study.region.solids import solids_flows
 from study.region.totals import MainDesign, Part, RegionSummary
 
+_OF_THE_PROGRAMME = ("npv", "baseline_npv", "charge_per_m3", "charge_per_household")
 _BY_PLANNER = {"plant": Part.DESIGNED, "codigestion": Part.CODIGESTION, "biosolids": Part.BIOSOLIDS}
 
 
@@ -21,6 +25,11 @@ def summarise(job: Job) -> Outcome:
     job.warn(*describe_skipped(skipped))
     region = gather(job)
     ledger = ledger_of(region)
+    savings, timing = list(savings_of(region, ledger)), {}
+    if programme := current_programme(job.inputs):
+        ledger, master = with_years(ledger, job.inputs.run(programme.id)), ProgrammeSummary.of(programme)
+        savings = [saving_of(programme), *(each for each in savings if each.planner != "sewers")]
+        timing = {"programme": programme.id, **master.model_dump(include=set(_OF_THE_PROGRAMME))}
     total, parts, sewers = total_of(ledger), _parts(ledger), region.plans.get("sewers")
     solids = list(solids_flows(region)) if "codigestion" in region.plans else []
     summary = RegionSummary(
@@ -31,13 +40,14 @@ def summarise(job: Job) -> Outcome:
         exposure_km_per_year=total.exposure_km_per_year,
         investment=total.capex,
         opex_per_year=total.opex_per_year,
-        savings=list(savings_of(region, ledger)),
+        savings=savings,
         min_do_mg_l=SewerSummary.of(sewers).min_do_mg_l if sewers else None,
         runs={planner: run.id for planner, run in region.plans.items()},
         parts=parts,
         solids=solids,
         main_design=_main_design(region, ledger),
         skipped=skipped,
+        **timing,
     )
     tables: dict[str, Rows] = {
         TOTALS.name: [*parts, {"part": "Total", **_measures(total)}],

@@ -55,6 +55,12 @@ class RegionSummary(Summary):
     solids: StoredRows
     main_design: MainDesign | None = None
     skipped: dict[str, str] = Field(default_factory=dict)
+    programme: int | None = None
+    """The master plan's run, which the next four are from."""
+    npv: float | None = None
+    baseline_npv: float | None = None
+    charge_per_m3: float | None = None
+    charge_per_household: float | None = None
 
 
 def upgrade(run: Run) -> Run:

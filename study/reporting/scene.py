@@ -75,7 +75,12 @@ def scene_of(
     about = StudySettings(Inputs(state, catalogue).settings)
     tables, inputs = _inputs(state, planner, scenario if scenario in state.scenarios else "")
     layers = {layer.name: layer for layer in (view.map_layers if view else ())}
-    layers |= {layer.name: layer for layer in inputs if layer.name not in layers}
+    hidden = view.hides if view else ()
+    layers |= {
+        layer.name: replace(layer, visible=False) if layer.name in hidden else layer
+        for layer in inputs
+        if layer.name not in layers
+    }
     shown = []
     for name, layer in layers.items():
         style = style_of(state, name)

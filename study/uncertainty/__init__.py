@@ -4,7 +4,7 @@ from study.core.inputs import Inputs, changes_since
 from study.core.parallel import WorkerParameters
 from study.core.planner import Tool, lazy
 from study.core.ranges import RANGES
-from study.core.runs import PLAN, Run
+from study.core.runs import Run
 from study.core.schema import Field, Layer
 from study.core.settings import Settings, flag, integer, number, required, text
 
@@ -12,7 +12,7 @@ _HERE = "study.uncertainty"
 
 
 class _Planner(Settings):
-    planner = text("Planner", "Blank takes that of the latest plan.")
+    planner = text("Planner", "Or `programme`, for the master plan. Blank takes that of the latest plan.")
 
 
 class _Samples(_Planner):
@@ -149,4 +149,4 @@ def samples_of(plan: Run, inputs: Inputs) -> Run | None:
     """The plan's latest uncertainty run, if that is current."""
     samples = (run for run in reversed(list(inputs.state.runs.values())) if run.kind == UNCERTAINTY.name)
     latest = next((run for run in samples if run.summary["plan"] == plan.id), None)
-    return None if plan.kind != PLAN or latest is None or changes_since(inputs, latest) else latest
+    return None if latest is None or changes_since(inputs, latest) else latest

@@ -23,8 +23,11 @@ _ENDS = np.array([0.1, 0.9])
 
 
 def analyse(job: Job) -> Outcome:
-    given = UncertaintyParameters(job.parameters)
-    trial, monitor = trial_of(job, given.planner), job.monitor
+    return sample(job, trial_of(job, UncertaintyParameters(job.parameters).planner))
+
+
+def sample(job: Job, trial: Trial) -> Outcome:
+    given, monitor = UncertaintyParameters(job.parameters), job.monitor
     monitor.restart_clock()
     read = trial.job(Variation(), monitor)
     nominal = trial.declared.assess(read, trial.plan)

@@ -26,6 +26,10 @@ class Trial:
         assert self.planner.uncertainty is not None
         return self.planner.uncertainty
 
+    def solve(self, job: Job) -> Outcome | None:
+        """Plan again under a sample's inputs. Return None if they lack something."""
+        return None if self.planner.missing(job.inputs) else self.planner.solve(job)
+
     def job(self, variation: Variation, control: Control) -> Job:
         return Job(
             self.inputs.varied(variation), control, self.plan.planner, PLAN, self.plan.solver, self.plan.seed
@@ -71,12 +75,12 @@ def assess(trial: Trial, variation: Variation, control: Control) -> Assessment:
 def solve_again(trial: Trial, variation: Variation, control: Control) -> Resolved:
     job = trial.job(variation, control)
 
-    def solve() -> Outcome:
+    def solve() -> Outcome | None:
         PREVIEWING.set(True)
-        return trial.planner.solve(job)
+        return trial.solve(job)
 
     try:
-        outcome = None if trial.planner.missing(job.inputs) else copy_context().run(solve)
+        outcome = copy_context().run(solve)
     except InputError:
         outcome = None
     control.checkpoint(None, "")  # What a cancelled solve has found is no optimum.

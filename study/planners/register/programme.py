@@ -49,6 +49,16 @@ class ProgrammeSettings(Settings, prefix="programme.", group="Master plan"):
     pump_life_years = _life("a pump station", 30)
 
 
+MAIN_SETTINGS = (
+    ProgrammeSettings.first_year,
+    ProgrammeSettings.budget_per_year,
+    ProgrammeSettings.rules,
+    ProgrammeSettings.sensitive_area,
+    ProgrammeSettings.risk_area,
+    ProgrammeSettings.grant_percent,
+)
+
+
 def _year(meaning: str) -> Field:
     return Field("year", "Year", "integer", meaning=meaning, minimum=1900, maximum=2300)
 

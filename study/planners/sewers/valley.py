@@ -1,5 +1,6 @@
-"""The valley's towns, sites, links and river. Every number is invented."""
+"""The valley's towns, plants, sites, links and river. Every number is invented."""
 
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -13,43 +14,44 @@ from gis.terrain.streams import trace_streams
 from resources.valley.region import Region, Spot
 from study.core.arrays import positions
 from study.core.planner import ExampleData
-from study.core.schema import Row, Rows
+from study.core.schema import Rows
 from study.core.state import BASEMAP, ROADS, TERRAIN, Asset
 from study.planners.haulage.roads import basemap_of, extract_of, invented_map
+from study.planners.register.layers import UNSERVED
 from study.planners.sewers.proposing.candidates import Brief, propose_candidates
 from study.planners.sewers.settings import SewerSettings
 
 _CELLS, _BREAK_M, _REACHES = (120, 180), 12.0, 6
 _OUTFALL_PER_KM = 600_000
+_SERVED_SHARE, _SMALL_PE = 0.85, 6_000
 _SETTINGS = {
     "sewers.headwater_m3_s": 0.5,
     "sewers.ground_leeway_m": 0,
-    "sewers.small_max_pe": 10_000,
-    "sewers.small_build": 700,
-    "sewers.small_build_power": 0.97,
-    "sewers.small_run": 34,
-    "sewers.small_run_power": 0.97,
-    "sewers.large_build": 850,
-    "sewers.large_build_power": 0.95,
-    "sewers.large_run": 42,
-    "sewers.large_run_power": 0.95,
-    "sewers.nitrifying_cost": 1.2,
-    "sewers.nutrient_cost": 1.4,
+    "programme.first_year": 2027,
+    "programme.rules": "eu-2024",
+    "programme.sensitive_area": True,
 }
 
 
 def build(region: Region) -> ExampleData:
     """Site T1 lies beside the largest town, T2 beside the next, and so on."""
     terrain, river = _terrain(region), Course(region.river[::2].round(6))
-    towns: list[Row] = [_at(town, id=town.name, population=town.population) for town in region.towns]
+    towns: list[dict[str, Any]] = [
+        _at(town, id=town.name, population=town.population) for town in region.towns
+    ]
     spots = positions([_at(spot) for spot in region.plant_sites])
     km, away_km = river.locate(spots)
     # Each site pays for an outfall to the nearest point of the river.
-    sites: list[Row] = [
+    sites: list[dict[str, Any]] = [
         _at(spot, id=f"T{at + 1}", name=town.name, river_km=round(km[at], 2))
         | {"extra_cost": round(_OUTFALL_PER_KM * away_km[at], -4)}
         for at, (town, spot) in enumerate(zip(region.towns, region.plant_sites, strict=True))
     ]
+    plants = _ageing_plants(region)
+    for site in sites[: len(plants)]:
+        site["extra_cost"] = None
+    for town, plant in zip_longest(towns, plants):
+        town["drains_to"] = plant["id"] if plant else UNSERVED
     brooks = [Course(line) for line in region.tributaries]
     assets = invented_map(region)
     landscape = landscape_of(extract_of(assets[ROADS]), basemap_of(assets[BASEMAP]))
@@ -76,6 +78,7 @@ def build(region: Region) -> ExampleData:
     mouths = [brook.lonlat[-1].round(6).tolist() for brook in brooks]
     layers: dict[str, Rows] = {
         "towns": towns,
+        "existing_plants": plants,
         "plant_sites": sites,
         "nodes": found.nodes,
         "sewer_links": found.links,
@@ -90,6 +93,22 @@ def build(region: Region) -> ExampleData:
         ],
     }
     return ExampleData(_SETTINGS, layers, assets={TERRAIN: Asset.of(terrain.to_bytes(), source="invented")})
+
+
+def _ageing_plants(region: Region) -> Rows:
+    """All but the smallest towns have a plant on their site. The small ones are the older."""
+    rng, plants = np.random.default_rng([region.seed, 7]), []
+    served = region.towns[: max(1, round(_SERVED_SHARE * len(region.towns)))]
+    for number, (town, spot) in enumerate(zip(served, region.plant_sites, strict=False), 1):
+        capacity = round(town.population * rng.uniform(1.05, 1.4), -1)
+        is_small = town.population < _SMALL_PE
+        plants.append(
+            _at(spot, id=f"T{number}", name=f"{town.name} works", capacity_pe=capacity, level="secondary")
+            | {"process": "trickling filter" if is_small else "activated sludge"}
+            | {"built_year": int(rng.integers(1992, 2010) if is_small else rng.integers(2002, 2020))}
+            | {"running_per_year": round(1100 * town.population**0.68 * rng.uniform(0.85, 1.15), -3)}
+        )
+    return plants
 
 
 def _at(spot: Spot, **values: Any) -> dict[str, Any]:

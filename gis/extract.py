@@ -4,7 +4,7 @@ Nothing here depends on the truck: roads keep their OSM tags, which the router i
 Studies keep these bytes for good, so a change of meaning needs a new LAYOUT and a reader for the old.
 """
 
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -99,6 +99,10 @@ class Extract:
 
     One of which only a point is known has no width or height.
     """
+    care_places: tuple[Place, ...] = ()
+    """Kindergartens, hospitals and care homes."""
+    road_names: dict[int, str] = field(default_factory=dict)
+    """By OSM way. Both are empty in an extract that an earlier release stored."""
 
     @property
     def segment_count(self) -> int:
@@ -113,6 +117,8 @@ class Extract:
             "plants": [astuple(plant) for plant in self.plants],
             "schools": [astuple(school) for school in self.schools],
             "warnings": self.warnings,
+            "care_places": [astuple(place) for place in self.care_places],
+            "road_names": list(self.road_names.items()),
         }
         arrays = {
             f"{name}_{column.name}": getattr(getattr(self, name), column.name)
@@ -140,5 +146,7 @@ class Extract:
                 schools=tuple(Place(*row) for row in header["schools"]),
                 warnings=tuple(header["warnings"]),
                 home_boxes=arrays.get("home_boxes"),
+                care_places=tuple(Place(*row) for row in header.get("care_places", ())),
+                road_names=dict(header.get("road_names", ())),
                 **tables,
             )

@@ -17,7 +17,7 @@ _MAP_KEYS = (
     "|boundary|building:levels|craft|product|protect_class|railway|social_facility|type|water|waterway"
 )
 _WANTED = re.compile(f"{ROUTING_KEYS.pattern}|{_MAP_KEYS}")
-_NAMED_KEYS = {"amenity", "industrial", "man_made", "place", "population", "water", "waterway"}
+_NAMED_KEYS = {"amenity", "highway", "industrial", "man_made", "place", "population", "water", "waterway"}
 PHRASE = "Reading the OSM file"
 
 

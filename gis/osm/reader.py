@@ -127,6 +127,8 @@ def _build(
         warnings=tuple(warnings),
         topography=scenery.topography(),
         home_boxes=scenery.home_boxes(),
+        care_places=scenery.care_places(),
+        road_names=scenery.road_names(roads.way_ids),
     )
     basemap = scenery.basemap(runs, bounds)
     report(1.0, "Roads read")

@@ -40,6 +40,14 @@ class Scenery:
     def schools(self) -> tuple[Place, ...]:
         return _places(self._exposed["school"], "school")
 
+    def care_places(self) -> tuple[Place, ...]:
+        kinds = ("kindergarten", "hospital", "care_home")
+        return tuple(place for kind in kinds for place in _places(self._exposed[kind], kind))
+
+    def road_names(self, way_ids: Ints) -> dict[int, str]:
+        names = self._elements.names
+        return {way: name for way in np.unique(way_ids).tolist() if (name := names.get(("w", way)))}
+
     def features(self) -> Features:
         by_kind = {kind: geometries_of(found) for kind, found in self._exposed.items() if kind}
         by_kind["pedestrian"] = self._lines(lambda tags: tags.get("highway") == "pedestrian")

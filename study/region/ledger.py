@@ -16,6 +16,7 @@ from study.planners.plant import ledger as plant_design
 from study.planners.register.plants import Plant, works_at
 from study.planners.sewers import ledger as sewers
 from study.planners.sewers.settings import SewerSettings
+from study.region.designs import DesignsSummary
 from study.region.gathering import Region
 from study.region.results import DESIGN_COSTS
 
@@ -23,6 +24,7 @@ from study.region.results import DESIGN_COSTS
 def ledger_of(region: Region) -> list[Entry]:
     by_law = list(_by_cost_laws(region))
     entries = merged(by_law, _by_design(region, by_law), _by_codigestion(region), _by_biosolids(region))
+    entries = _without_designed_reject_water(region, entries)
     factors = BlendSettings(region.job.inputs.settings)
 
     def with_indirect_gases(entry: Entry) -> Entry:
@@ -33,6 +35,13 @@ def ledger_of(region: Region) -> list[Entry]:
         return replace(entry, co2e_t_per_year=entry.co2e_t_per_year + kg / 1000)
 
     return [with_indirect_gases(entry) for entry in entries]
+
+
+def _without_designed_reject_water(region: Region, entries: list[Entry]) -> list[Entry]:
+    """A host that was designed with its reject water already pays for it, in its water line."""
+    designed = {each.site for each in entries if (each.planner, each.asset) == ("plant", Item.WATER_LINE)}
+    paid = designed & set(DesignsSummary.of(region.designs).reject_water if region.designs else ())
+    return [each for each in entries if not (each.asset == Item.REJECT_WATER and each.site in paid)]
 
 
 def _by_cost_laws(region: Region) -> Iterator[Entry]:

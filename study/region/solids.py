@@ -29,7 +29,7 @@ def solids_flows(region: Region) -> Iterator[Row]:
         placed = min(point["dry_t"] / point["days"], taken)
         disposed = placed * (point.get("outlet_dry_t") or 0.0) / point["dry_t"]
         spread = placed - disposed
-    elsewhere = (digestate - taken) * BlendSettings(run.settings).digestate_is_spread
+    elsewhere = (digestate - taken) * BlendSettings(run.settings).spreads_digestate
     flows = [
         *((source, "Digesters", amount) for source, amount in fed.items()),
         ("Other plants' sludge", "Composted", total("solids_left_t_d", "sludge")),

@@ -6,7 +6,9 @@ from collections.abc import Iterator, Sequence
 
 from optimisation.biosolids.season.metals import METALS
 from optimisation.biosolids.season.problem import (
+    AUTUMN_DAYS,
     METAL_MEAN_YEARS,
+    ROTATION_YEARS,
     SOIL_T_HA,
     YEAR_DAYS,
     Application,
@@ -59,7 +61,42 @@ def as_application(problem: SeasonProblem, rules: Rules, delivery: Delivery, dry
         nitrogen_kg_ha=nitrogen,
         available_n_kg_ha=max(available, nitrogen * rules.total_n_share),
         metals_kg_ha=t_ha * cake.metals_mg_kg / 1000,
+        phosphorus_kg_ha=t_ha * cake.phosphorus_kg_t,
+        ammonia_kg_ha=ammonia,
     )
+
+
+def _of_span(
+    problem: SeasonProblem, planned: list[Application], earlier: list[Application], years: float
+) -> list[Application]:
+    first, rotation = min(each.day for each in planned), problem.rotation
+    if rotation is None:
+        return planned + [each for each in earlier if each.day > first - years * YEAR_DAYS]
+    since = rotation.calendar_year(first) - years
+    return planned + [each for each in earlier if rotation.calendar_year(each.day) > since]
+
+
+def _nutrient_totals(
+    problem: SeasonProblem, rules: Rules, planned: list[Application], earlier: list[Application]
+) -> Iterator[tuple[str, float, float]]:
+    """Yield phosphorus, the autumn's limits, and this year's share of a rotation. A NaN limit is none."""
+    field, removals = planned[0].field, problem.land.p_removal_kg_ha
+    removal = math.nan if removals is None or rules.phosphorus_years is None else float(removals[field])
+    years = rules.phosphorus_years or 1.0
+    yield (
+        "phosphorus",
+        sum(each.phosphorus_kg_ha for each in _of_span(problem, planned, earlier, years)),
+        years * removal,
+    )
+    if (autumn := problem.autumn) is not None and (late := [each for each in planned if autumn[each.day]]):
+        late += [each for each in earlier if autumn[0] and each.day >= -AUTUMN_DAYS]
+        yield "autumn nitrogen", sum(each.nitrogen_kg_ha for each in late), rules.autumn_n_kg_ha
+        yield "autumn ammonia", sum(each.ammonia_kg_ha for each in late), rules.autumn_ammonia_kg_ha
+    if problem.rotation:
+        share = ROTATION_YEARS * float(problem.rotation.shares[field])
+        yearly_t_ha = rules.dry_t_ha / max(rules.dry_years, 1)
+        yield "rotation's dry solids", sum(each.dry_t_ha for each in planned), share * yearly_t_ha
+        yield "rotation's phosphorus", sum(each.phosphorus_kg_ha for each in planned), share * removal
 
 
 def _totals(
@@ -76,8 +113,12 @@ def _totals(
     available = released + sum(each.available_n_kg_ha for each in of_last(1))
     yield "crop's nitrogen", available, land.n_need_kg_ha[field]
     yield "total nitrogen", n_1, rules.total_n_kg_ha
-    since = min(each.day for each in planned) - rules.dry_years * YEAR_DAYS
-    yield "dry solids", sum(each.dry_t_ha for each in planned + earlier if each.day > since), rules.dry_t_ha
+    yield (
+        "dry solids",
+        sum(each.dry_t_ha for each in _of_span(problem, planned, earlier, rules.dry_years)),
+        rules.dry_t_ha,
+    )
+    yield from _nutrient_totals(problem, rules, planned, earlier)
     yield "slope", land.slope_percent[field], rules.slope_percent
     spans = (planned, of_last(METAL_MEAN_YEARS), planned + earlier)
     for at, metal in enumerate(METALS):

@@ -100,10 +100,12 @@ class Network:
         carried = np.full(supply.shape, np.inf)
         carried[~season.is_cycle[self.piles], -1] = 0
         holding = _HOLDING_PER_DAY * (1 + season.haul_per_load.mean()) if by_day else 0.0
+        # With one step, a cycle's stock comes back to the row that it left.
+        moves = float(len(self.steps) > 1)
         self.stock = model.add_columns(
             np.full(supply.shape, holding),
-            (self.balance, 1.0),
-            (np.roll(self.balance, -1, axis=1), -1.0 * (carried > 0)),
+            (self.balance, moves),
+            (np.roll(self.balance, -1, axis=1), -moves * (carried > 0)),
             (size_rows[self._source], 1.0),
             (room_rows[self._source], 1.0 * np.isfinite(room[self._source])),
             upper=carried,

@@ -1,5 +1,6 @@
 """A season's problem and its plans. Dry tonnes are sludge solids before lime; wet tonnes are as hauled."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,6 +10,9 @@ from optimisation.biosolids.problem import Haulers, Processing
 
 YEAR_DAYS = 365
 METAL_MEAN_YEARS = 10
+ROTATION_YEARS = 3
+AUTUMN_DAYS = 92
+"""An application within this many days before a season that starts in autumn is of the same autumn."""
 SOIL_T_HA = 3000.0
 """The topsoil into which metals mix: 20 cm at 1.5 t/m³ (assumed)."""
 
@@ -36,6 +40,10 @@ class Rules:
     slope_percent: float
     frost_c: float
     """Nothing is spread on a day whose lowest temperature is below this."""
+    phosphorus_years: float | None = None
+    """The span over which a field may get no more phosphorus than its crops remove. None is no limit."""
+    autumn_n_kg_ha: float = math.inf
+    autumn_ammonia_kg_ha: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,7 @@ class Analysis:
     ammonia_kg_t: float
     metals_mg_kg: Floats
     """NaN where it was not measured."""
+    phosphorus_kg_t: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -71,6 +80,8 @@ class Application:
     available_n_kg_ha: float
     """In its first year."""
     metals_kg_ha: Floats
+    phosphorus_kg_ha: float = 0.0
+    ammonia_kg_ha: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -92,6 +103,19 @@ class Land:
     earlier: tuple[Application, ...] = ()
     least_t: Mapping[int, float] = field(default_factory=dict)
     """The wet tonnes that some fields must receive, by their position."""
+    p_removal_kg_ha: Floats | None = None
+    """The phosphorus that the crop takes off in a year. NaN, or None for all, where it is not known."""
+
+
+@dataclass(frozen=True)
+class Rotation:
+    shares: Floats
+    """By field: this year's share of what it may take in `ROTATION_YEARS`."""
+    new_year_day: int
+    """Any first of January, counted from the season's first day."""
+
+    def calendar_year(self, day: int) -> int:
+        return math.floor((day - self.new_year_day + 0.5) / 365.25)
 
 
 @dataclass(frozen=True)
@@ -110,6 +134,10 @@ class SeasonProblem:
     """For each wet tonne of store, over the season."""
     outlet_per_t: float | None
     """For each wet tonne, haulage included. None if there is no outlet."""
+    rotation: Rotation | None = None
+    """With none, the season may use up what later years would need."""
+    autumn: Mask | None = None
+    """By day: when the autumn's limits hold."""
 
     @property
     def day_count(self) -> int:

@@ -9,7 +9,7 @@ from study.planners.biosolids.ranges import UNCERTAINTY
 from study.planners.biosolids.season import results as season_results
 from study.planners.biosolids.season.layers import SEASON_LAYERS
 from study.planners.biosolids.settings import BiosolidsSettings, FitParameters
-from study.planners.haulage.layers import ACCESS_TABLE, CLOSED_ROADS, LINKS, SENSITIVE_PLACES
+from study.planners.haulage.layers import ACCESS_TABLE, CLOSED_ROADS, LINKS, SENSITIVE_PLACES, TRAFFIC_TABLES
 
 _HERE = "study.planners.biosolids"
 
@@ -43,6 +43,7 @@ PLANNER = Planner(
         results.FIELD_ROUTES,
         *season_results.STORED,
         ACCESS_TABLE,
+        *TRAFFIC_TABLES,
     ),
     uncertainty=UNCERTAINTY,
     missing=missing,

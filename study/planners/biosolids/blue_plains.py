@@ -67,7 +67,7 @@ def build() -> ExampleData:
             "KCost1", "A dearer contractor: $85, then $65 a dry ton. These prices are assumed.", dearer
         ),
     )
-    return ExampleData(settings, layers, scenarios)
+    return ExampleData({**settings, "routing.exposure_by": "factor"}, layers, scenarios)
 
 
 def _tonnes(short_tons: float) -> float:

@@ -15,6 +15,7 @@ from study.planners.biosolids.season.results import FIELD_LOADS, GROUND, MONTHS,
 from study.planners.biosolids.settings import BiosolidsSettings
 from study.planners.biosolids.summary import FrontSummary
 from study.planners.biosolids.units import SYSTEMS, Units
+from study.planners.haulage.layers import ROAD_TRAFFIC
 
 _FIELD_COLOUR = "#6f9a2e"
 _UNUSED = Layer(
@@ -108,6 +109,10 @@ def _years_ahead(run: Run, point: Row, shipments: Rows) -> str:
     """One season is planned, so a cap that spans several years could leave the next ones short of land."""
     rules = {row["rule"]: row["value"] for row in run.tables.get(RULES.name, ())}
     cap_t_ha, years = rules.get("dry_t_ha"), rules.get("dry_years")
+    if years_of_rotation := FrontSummary.of(run).rotation_years:
+        return f"It is one year of a {years_of_rotation}-year rotation, and can be repeated." * bool(
+            shipments
+        )
     if not (shipments and cap_t_ha and years and years > 1):
         return ""
     mildest = min(row["odour"] for row in shipments)
@@ -129,6 +134,8 @@ def _unchecked(run: Run, view: View, is_season: bool) -> list[str]:
     unchecked = ["the odour model against inspections"] * is_assumed
     if not is_season:
         return [*unchecked, "storage", "every rule on the use of land"]
+    if FrontSummary.of(run).rules_checked:
+        return unchecked  # The verdict lists the rules.
     if any("not checked" in row["metals"].lower() for row in run.tables["cake_plants"]):
         unchecked.append("the cake's metals")
     listed = (note.removeprefix(_NOT_CHECKED) for note in view.notes if note.startswith(_NOT_CHECKED))
@@ -159,7 +166,7 @@ def _season_sheets(view: View, shipments: Rows) -> list[Sheet]:
             )
         elif name == RULES.name:
             sheets.append(Sheet(sheet.layer, [{**row, "rule": RULE_LABELS[row["rule"]]} for row in rows]))
-        elif name != MONTHS.name:
+        elif name not in (MONTHS.name, ROAD_TRAFFIC.name):
             sheets.append(sheet)
     return sheets
 

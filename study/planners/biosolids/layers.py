@@ -119,6 +119,13 @@ N_NEED = amount(
     "In place of the crop's: what cake may supply, after the soil and other fertiliser.",
     "n need, nitrogen requirement, n requirement",
 )
+P_REMOVAL = amount(
+    "p_removal_kg_ha",
+    "Phosphorus removal",
+    "kg/ha",
+    "As P, in a year, in place of the crop's.",
+    "p removal, p offtake",
+)
 SLOPE = amount(
     "slope_percent", "Slope", "%", "Its mean. Blank takes it from the terrain, if there is any.", "gradient"
 )
@@ -136,6 +143,15 @@ NITROGEN = amount(
 )
 AMMONIA = amount(
     "ammonia_kg_t", "Ammonia", DOSE, "As nitrogen. Blank is typical.", "nh4, nh4 n, ammonium", maximum=1000
+)
+PHOSPHORUS = amount(
+    "phosphorus_kg_t",
+    "Phosphorus",
+    DOSE,
+    "As P. Blank is typical.",
+    "total phosphorus, total p",
+    usual=(5, 60),
+    maximum=1000,
 )
 CAKE_METALS = by_metal("{}_mg_kg", "{}", "mg/kg", "In the dry solids before lime. Blank is not checked.")
 
@@ -192,6 +208,7 @@ FIELDS = Layer(
         AREA,
         CROP,
         N_NEED,
+        P_REMOVAL,
         SLOPE,
         CLOSED,
         *SOIL_METALS,
@@ -221,6 +238,7 @@ DEPOT = Layer(
         ),
         NITROGEN,
         AMMONIA,
+        PHOSPHORUS,
         *CAKE_METALS,
         LON,
         LAT,

@@ -15,7 +15,7 @@ from study.planners.biosolids.season.results import SEASON_DAYS
 from study.planners.biosolids.settings import ASSUMED_ODOUR, BiosolidsSettings
 from study.planners.biosolids.summary import FrontSummary
 from study.planners.biosolids.units import Units
-from study.planners.haulage.present import gaps
+from study.planners.haulage.present import gaps, traffic_layers, traffic_sheets
 
 _PLAN_DAYS = replace(FRONT_DAYS, columns=FRONT_DAYS.columns[1:], key=("date",))
 
@@ -41,6 +41,7 @@ def _present_days(run: Run, focus: Focus) -> View:
         if threshold < day["odour"] - ODOUR_TOLERANCE
     }
     coloured = maps.field_layer(fields, units, thresholds, maps.delivery_labels(sent, units))
+    traffic = run.tables if point is front[-1] else {}
     served = maps.by_field(sent)
     return View(
         figures=_figures(run, point, units),
@@ -50,6 +51,7 @@ def _present_days(run: Run, focus: Focus) -> View:
             *maps.mark_closed(coloured, closed, day["odour"]),
             maps.shipment_layer(sent, units),
             gaps([row for row in run.tables["access"] if row["layer"] == "depot" or row["id"] in served]),
+            *traffic_layers(traffic),
         ),
         charts=(
             charts.front_chart(run, point, focus.overlays),
@@ -61,6 +63,7 @@ def _present_days(run: Run, focus: Focus) -> View:
             units.sheet(_PLAN_DAYS, days),
             units.sheet(DAILY_FRONT, front),
             units.sheet(FIELD_LIMITS, fields),
+            *traffic_sheets(traffic),
         ),
         selectors=(
             Selector(

@@ -11,6 +11,7 @@ from optimisation.biosolids.problem import CakeProblem, Days, Fields, Haulers, O
 from optimisation.monitor import PROVEN_GAP
 from study.core.arrays import column
 from study.core.errors import InputError
+from study.core.inputs import Inputs
 from study.core.jobs import Job
 from study.core.schema import Row, Rows
 from study.planners.biosolids.days import cake_days, forecasts
@@ -81,7 +82,7 @@ def build_case(job: Job) -> Case:
     rows, dry_t = thresholds.rows, column(days, "dry_solids_t_d")
     km, impact = np.zeros(len(rows)), np.ones(len(rows))
     if hauls and depot:
-        km, impact = (hauls.matrix(name, [depot], rows)[0] for name in ("km", "social_impact"))
+        km, impact = (each[0] for each in distances(inputs, hauls, [depot], rows))
     problem = CakeProblem(
         days=Days(
             dry_t=dry_t,
@@ -128,6 +129,14 @@ def _truckload_t(problem: CakeProblem) -> float:
     lightest_t = min(weight_range(modes_of(problem, day))[0] for day in range(problem.day_count))
     limits = problem.haulers.limit_t_d
     return float(min(problem.payload_t, problem.shipment_max_t, lightest_t, *limits[limits > 0]))
+
+
+def distances(inputs: Inputs, hauls: Hauls, plants: Rows, fields: Rows) -> tuple[Floats, Floats]:
+    """Choose each pair's route at the haulers' mean price, and return its km and its exposure for each km."""
+    prices_per_t_km = hauler_arrays(inputs.rows(HAULERS)).per_t_km
+    per_km = TruckSettings(inputs.settings).payload_t * float(prices_per_t_km.mean())
+    hauls.choose(lambda route: per_km * route["km"], BiosolidsSettings(inputs.settings).exposure_per_km)
+    return hauls.matrix("km", plants, fields), hauls.measured(hauls.exposure_factor, plants, fields)
 
 
 def hauler_arrays(rows: Rows) -> Haulers:

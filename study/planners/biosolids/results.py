@@ -42,7 +42,7 @@ DAILY_FRONT = Layer(
         DRY,
         WET,
         Field("truck_km", "Driven", unit="km", meaning="Out and back. A part load is that part of a trip."),
-        Field("exposure_km", "Exposure", unit="km", meaning="Loaded distance times social impact."),
+        Field("exposure_km", "Exposure", unit="km", meaning="As `routing.exposure_by` measures it."),
         Field(
             "exposure_cost", "Of which exposure", unit="¤", meaning="Part of the cost, but paid to nobody."
         ),

@@ -18,6 +18,7 @@ from study.core.settings import (
     text,
 )
 from study.core.sources import ANDREOLI, POLYMER_PER_KG, published
+from study.core.spreading import SpreadingPolicy
 from study.core.study_settings import StudySettings
 from study.core.units import can_convert, convert
 
@@ -88,6 +89,18 @@ class SeasonSettings(Settings, prefix=PREFIX):
         "none",
         ("none", "us", "eu"),
     )
+    rotation = flag(
+        "Plan a rotation",
+        "A whole year then takes only its share of the limits that span years, so that it can be repeated.",
+        True,
+        formerly=False,
+    )
+    nutrient_rules = flag(
+        "Nutrient rules",
+        "The `eu` set then has phosphorus, the autumn's limits, the barred crops and nature reserves.",
+        True,
+        formerly=False,
+    )
     start = text("Season from", "With a date here, the days layer may be empty.", kind="date")
     end = text("Season to", "Its last day. Blank plans a year.", kind="date")
     dry_solids_t_d = number(
@@ -131,6 +144,9 @@ class CakeSettings(Settings, prefix=PREFIX, group="Season: the cake"):
         "Typical nitrogen", DOSE, "For a cake with no analysis.", 45.0, positive=True, maximum=200
     )
     typical_ammonia_percent = percent("Typical ammonia", "Of its nitrogen, for a cake with no figure.", 15.0)
+    typical_phosphorus_kg_t = number(
+        "Typical phosphorus", DOSE, "As P, for a cake with no figure.", 25.0, maximum=200
+    )
     polymer_kg_t = number(
         "Polymer", DOSE, "For dewatering, unless the days layer gives it.", 5.0, ANDREOLI, maximum=1000
     )
@@ -208,10 +224,25 @@ class PriceSettings(Settings, prefix=PREFIX, group="Prices"):
     contractor_above_tier_per_t = _price(
         "Contractor, second tier", "¤/dry t", "For the rest.", "contractor_above_tier_per_t"
     )
+    centrifuge_most_per_t = optional(
+        number(
+            "Centrifuge, at most",
+            "¤/dry t",
+            "In a season, none is hired at a plant so small that it would cost more for each tonne "
+            "that it takes.",
+            300.0,
+            formerly=None,
+        )
+    )
     pre_lime_per_t = _price("Pre-lime", "¤/dry t", "The contractor's.", "pre_lime_per_t")
     pre_lime_percent = _published("Pre-limed share", "%", "Of the contractor's solids.", 67, "%", maximum=100)
     post_lime_per_t = _price("Post-lime", "¤/dry t", "The contractor's.", "post_lime_per_t")
-    exposure_per_km = number("Social exposure", "¤/km", "For each loaded km times its social impact.", 0.5)
+    exposure_per_km = number(
+        "Social exposure",
+        "¤/km",
+        "For each km that a truck drives past homes. See `routing.exposure_by`.",
+        0.5,
+    )
 
 
 class ShipmentSettings(Settings, prefix=PREFIX, group="Shipments"):
@@ -271,6 +302,7 @@ class Sos2Settings(Settings, prefix=PREFIX, group="SOS2 solver"):
 
 class BiosolidsSettings(
     SeasonSettings,
+    SpreadingPolicy,
     FrontSettings,
     SpreadingSettings,
     StoreSettings,

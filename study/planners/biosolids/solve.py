@@ -17,6 +17,7 @@ from study.planners.biosolids.problem import Case, build_case, front_options
 from study.planners.biosolids.season.needs import is_season
 from study.planners.biosolids.season.solve import solve_season
 from study.planners.biosolids.settings import BiosolidsSettings
+from study.planners.biosolids.traffic import with_traffic
 from study.planners.biosolids.verdict import no_plan, stopped_without_plan, with_verdict
 
 
@@ -62,6 +63,8 @@ def _failed(job: Job, case: Case, front: Front[Plan]) -> Outcome:
 
 def _finished(job: Job, case: Case, front: Front[Plan]) -> Outcome:
     outcome = describe_front(case, front)
+    if case.depot:
+        outcome = with_traffic(job, outcome, case.hauls, case.depot["id"])
     days = outcome.tables["front_days"]
     warn_outside_fit(job, case.days, days)
     return with_verdict(job, outcome, front.complete, [row["odour"] for row in days])

@@ -10,7 +10,14 @@ from study.planners.codigestion.schedule import SCHEDULE_TOOL
 from study.planners.codigestion.settings import BlendSettings
 from study.planners.codigestion.solver_settings import ANTS, EXACT, GENES, SEARCH, SWARM
 from study.planners.codigestion.why import WHY_TOOL
-from study.planners.haulage.layers import ACCESS_TABLE, CLOSED_ROADS, LINKS, SENSITIVE_PLACES, VEHICLES
+from study.planners.haulage.layers import (
+    ACCESS_TABLE,
+    CLOSED_ROADS,
+    LINKS,
+    SENSITIVE_PLACES,
+    TRAFFIC_TABLES,
+    VEHICLES,
+)
 from study.planners.haulage.settings import TruckSettings
 from study.planners.register.layers import EXISTING_PLANTS
 
@@ -47,7 +54,7 @@ PLANNER = Planner(
         Solver("ga", "Genetic algorithm", (SEARCH, GENES)),
         Solver("pso", "Particle swarm", (SEARCH, SWARM)),
     ),
-    results=(*PLAN_TABLES, SITE_COSTS, ACCESS_TABLE),
+    results=(*PLAN_TABLES, SITE_COSTS, ACCESS_TABLE, *TRAFFIC_TABLES),
     missing=missing,
     uncertainty=UNCERTAINTY,
     solve=lazy(f"{_HERE}.solve:solve"),

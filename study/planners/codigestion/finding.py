@@ -19,7 +19,9 @@ from study.planners.codigestion.cards import unbuilt_candidates
 from study.planners.codigestion.results import BALANCES, BLENDS, BUILDING, DISPATCH, FEEDSTOCKS, FLOWS, WORKS
 from study.planners.codigestion.settings import BlendSettings
 from study.planners.codigestion.summary import BASELINES, BlendSummary
+from study.planners.haulage.layers import PLACES_PASSED, ROAD_TRAFFIC
 
+_MOST_PLACES = 10
 _OTHER_AIMS = {"biogas": "the most biogas", "index": "the papers' index B"}
 _WORKS_NAMES = {
     Item.RECEPTION: ("reception tank", "reception tanks"),
@@ -71,11 +73,18 @@ def conclude(run: Run, view: View) -> Finding:
             *[excerpt(Sheet(WORKS, works), "id", "name", "asset", "size", "capex", "life_years")]
             * bool(works),
             excerpt(Sheet(FLOWS, named), *hauls, title="What to haul, the largest first"),
+            *_most_affected(run),
         ],
         further_sheets=_further_sheets(run, view, named),
         map_layers=without_unused_sites(view.map_layers),
         overview=_overview(run, flows),
     )
+
+
+def _most_affected(run: Run) -> list[Sheet]:
+    places = Sheet(PLACES_PASSED, run.tables.get(PLACES_PASSED.name, ())[:_MOST_PLACES])
+    columns = ("name", "kind", "baseline_trucks_per_year", "trucks_per_year")
+    return [excerpt(places, *columns, title="The places that most trucks pass")] if places.rows else []
 
 
 def _further_sheets(run: Run, view: View, flows: Rows) -> list[Sheet]:
@@ -87,6 +96,7 @@ def _further_sheets(run: Run, view: View, flows: Rows) -> list[Sheet]:
         FLOWS.name: flows,
         BUILDING.name: [],
         WORKS.name: [],
+        ROAD_TRAFFIC.name: [],
         FEEDSTOCKS.name: [dict(cells) | {"id": join_words(ids, most=4)} for cells, ids in sites.items()],
     } | {
         layer.name: [row for row in run.tables[layer.name] if row["id"] not in unbuilt]

@@ -13,6 +13,7 @@ from study.core.views import (
     Focus,
     LegendItem,
     MapLayer,
+    Selector,
     Sheet,
     View,
     feature_of,
@@ -28,7 +29,8 @@ from study.planners.codigestion.layers import DIGESTERS, GENERATORS
 from study.planners.codigestion.results import BLENDS, DISPATCH, FEEDSTOCKS, FLOWS, PLAN_TABLES
 from study.planners.codigestion.settings import PRICES, BlendSettings
 from study.planners.codigestion.summary import BlendSummary
-from study.planners.haulage.present import gaps, width_scale
+from study.planners.haulage.layers import ROAD_TRAFFIC
+from study.planners.haulage.present import affected_card, gaps, traffic_layers, traffic_sheets, width_scale
 
 _KIND_SYMBOLS = {"sludge": "circle", "industrial": "diamond"}
 _UNREACHABLE = "#222222"
@@ -36,12 +38,21 @@ _UNREACHABLE = "#222222"
 
 def present(run: Run, focus: Focus) -> View:
     tables = run.tables
+    has_traffic = bool(tables.get(ROAD_TRAFFIC.name))
+    shown = Selector("map", "Map", ("Flows", ROAD_TRAFFIC.title), focus.choice("map", 1 + has_traffic))
     return View(
         figures=_figures(run),
-        cards=plan_cards(run),
-        map_layers=(_digesters(run), _generators(run), _flows(run), gaps(tables["access"])),
+        cards=[*plan_cards(run), *affected_card(tables)],
+        map_layers=(
+            _digesters(run),
+            _generators(run),
+            *(traffic_layers(tables, is_shown=True) if shown.chosen else [_flows(run)]),
+            gaps(tables["access"]),
+        ),
+        selectors=[shown] * has_traffic,
         charts=plan_charts(run),
-        sheets=[Sheet(layer, tables[layer.name]) for layer in PLAN_TABLES if layer.name in tables],
+        sheets=[Sheet(layer, tables[layer.name]) for layer in PLAN_TABLES if layer.name in tables]
+        + traffic_sheets(tables),
         notes=_notes(run),
     )
 

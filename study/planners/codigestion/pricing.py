@@ -74,7 +74,7 @@ def _raw_sludge(settings: BlendSettings, dry_t_m3: Floats) -> Floats:
 def _digestate(settings: BlendSettings, dry_t_m3: Floats) -> Floats:
     if settings.digestate_cost_per_m3 is not None:
         return np.full(len(dry_t_m3), settings.digestate_cost_per_m3)
-    placing = settings.spreading_per_dry_t if settings.digestate_is_spread else settings.disposal_per_dry_t
+    placing = settings.spreading_per_dry_t if settings.spreads_digestate else settings.disposal_per_dry_t
     return np.nan_to_num(dry_t_m3) * (settings.dewatering_per_dry_t + placing)
 
 

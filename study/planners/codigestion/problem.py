@@ -259,7 +259,7 @@ def _process(settings: BlendSettings) -> Process:
         grid_kg_co2e_per_kwh=settings.grid_kg_co2e_per_kwh,
         leakage_percent=settings.leakage_percent,
         methane_kg_co2e_per_kg=settings.methane_kg_co2e_per_kg,
-        digestate_is_spread=settings.digestate_is_spread,
+        digestate_is_spread=settings.spreads_digestate,
     )
 
 

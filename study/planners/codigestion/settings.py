@@ -6,6 +6,7 @@ from typing import Literal
 from optimisation.units import DIGESTER_POWER
 from study.core.settings import Setting, Settings, choice, flag, following, number, optional, percent
 from study.core.sources import DANISH_ENERGY_AGENCY, REMY, published
+from study.core.spreading import SpreadingPolicy
 from study.core.study_settings import StudySettings
 from study.core.units import convert
 from study.planners.codigestion.balance_settings import EnergySettings, SolidsSettings
@@ -229,6 +230,10 @@ class BlendSettings(
     SolverSettings,
     prefix="codigestion.",
 ):
+    @property
+    def spreads_digestate(self) -> bool:
+        return self.digestate_is_spread and not SpreadingPolicy(self.values).spreading_banned
+
     @property
     def kwh_per_nm3(self) -> float:
         """The electricity that biogas makes."""

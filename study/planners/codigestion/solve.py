@@ -34,6 +34,7 @@ from study.planners.codigestion.outcome import describe_plan
 from study.planners.codigestion.problem import Case, build_case
 from study.planners.codigestion.settings import BlendSettings
 from study.planners.codigestion.summary import NO_PLAN, BlendAdditions, BlendSummary, ConfidenceTest
+from study.planners.codigestion.traffic import traffic_of
 
 _MOST_EXPLAINED = 3
 
@@ -104,9 +105,10 @@ def _refitted(screened: Screened) -> Screened:
     return replace(screened, problem=problem, result=replace(result, built=problem.built))
 
 
-def _with_business_case(
-    job: Job, case: Case, settled: BlendProblem, flows: Floats, outcome: Outcome
-) -> Outcome:
+def _completed(job: Job, case: Case, settled: BlendProblem, flows: Floats, outcome: Outcome) -> Outcome:
+    """Add who is affected, and the business case. `case` is the one whose works are not settled."""
+    traffic = traffic_of(job, case, replace(case, problem=settled), flows)
+    outcome = replace(outcome, tables={**outcome.tables, **traffic})
     if not (settled.business and settled.built):
         return outcome
     return with_business_case(job, case, outcome, Course(settled.built, flows))
@@ -228,7 +230,7 @@ def _by_hand(job: Job, case: Case, heading: str) -> Outcome:
         is_doubtful=health.is_in_doubt(screened.healths),
     )
     is_overdrawn = not all(check.holds for check in evaluate(problem, flows).generator_checks)
-    return outcome if is_overdrawn else _with_business_case(job, case, problem, flows, outcome)
+    return outcome if is_overdrawn else _completed(job, case, problem, flows, outcome)
 
 
 def _checked(job: Job, unsettled: Case, screened: Screened, why_none: str) -> Outcome:
@@ -270,4 +272,4 @@ def _checked(job: Job, unsettled: Case, screened: Screened, why_none: str) -> Ou
         is_doubtful=not flows.any() or health.is_in_doubt(screened.healths),
         message="\n".join(filter(None, messages)),
     )
-    return _with_business_case(job, unsettled, case.problem, flows, outcome)
+    return _completed(job, unsettled, case.problem, flows, outcome)

@@ -72,6 +72,10 @@ class Hauls:
         measured = route.get("exposure_km")
         return float(route["km"] * (route["social_impact"] - 1) if measured is None else measured)
 
+    def exposure_factor(self, route: Row) -> float:
+        """Return a trip's exposure for each loaded kilometre."""
+        return self.exposure_km(route) / route["km"] if route["km"] else 1.0
+
     def matrix(self, column: str, origins: Rows, destinations: Rows) -> Floats:
         """A route column as origins by destinations; NaN where there is no route."""
         values = [self.by_pair[origin["id"], end["id"]][column] for origin in origins for end in destinations]
@@ -91,12 +95,12 @@ class Hauls:
         traced = self.traced([pair for pair in pairs if lines[pair] is None])
         return lines | {pair: line_of(route.line) for pair, route in traced.items()}
 
-    def traced(self, pairs: Sequence[Pair]) -> dict[Pair, Route]:
+    def traced(self, pairs: Sequence[Pair], is_fastest: bool = False) -> dict[Pair, Route]:
         """Return the pairs that have a road route, each with its whole lines out and back."""
         by_detour: dict[float, list[Pair]] = defaultdict(list)
         found: dict[Pair, Route] = {}
         for pair in (pair for pair in pairs if self.by_pair[pair]["minutes"] is not None):
-            by_detour[self.by_pair[pair].get("detour") or 0.0].append(pair)
+            by_detour[0.0 if is_fastest else self.by_pair[pair].get("detour") or 0.0].append(pair)
         ends = [self._job.inputs.positions(layer) for layer in (self._haul.origins, self._haul.destinations)]
         try:
             for detour, some in by_detour.items():

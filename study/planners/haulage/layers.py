@@ -151,3 +151,26 @@ ACCESS_TABLE = Layer(
     "line",
     key=("layer", "id"),
 )
+_NUMBER = Field("id", "Number", "integer")
+_TRUCKS = Field("trucks_per_year", "Trucks", unit="a year", meaning="Loaded or empty, in both directions.")
+ROAD_TRAFFIC = Layer(
+    "road_traffic",
+    "Trucks on each road",
+    (_NUMBER, replace(NAME, label="Road", meaning=""), _TRUCKS, Field("km", "Length", unit="km")),
+    "line",
+)
+PLACES_PASSED = Layer(
+    "places_passed",
+    "Places passed",
+    (
+        _NUMBER,
+        replace(NAME, meaning=""),
+        Field("kind", "Kind", "text", meaning="`town` is any settlement."),
+        _TRUCKS,
+        replace(_TRUCKS, name="baseline_trucks_per_year", label="Trucks today", meaning="On known routes."),
+        LON,
+        LAT,
+    ),
+    "point",
+)
+TRAFFIC_TABLES = (ROAD_TRAFFIC, PLACES_PASSED)

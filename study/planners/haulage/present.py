@@ -1,10 +1,13 @@
 """How routes, and flows along them, are shown."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from study.core.runs import Run
 from study.core.schema import Row, Rows
 from study.core.views import (
+    PURPLE,
+    Card,
     Feature,
     Figure,
     Focus,
@@ -16,7 +19,14 @@ from study.core.views import (
     format_value,
     round_number,
 )
-from study.planners.haulage.layers import ACCESS_TABLE, QUIET_ROUTES, ROUTE_TABLE
+from study.planners.haulage.layers import (
+    ACCESS_TABLE,
+    PLACES_PASSED,
+    QUIET_ROUTES,
+    ROAD_TRAFFIC,
+    ROUTE_TABLE,
+    TRAFFIC_TABLES,
+)
 
 _IMPACT_CLASSES = (
     (1.5, "#56b4e9", "below 1.5"),
@@ -25,6 +35,7 @@ _IMPACT_CLASSES = (
 )
 _THINNEST, _WIDEST = 1.5, 10.0
 _VISIBLE_GAP_M = 15
+_TRAFFIC, _MOST_PLACES = "#a63603", 6
 
 
 def present(run: Run, focus: Focus) -> View:
@@ -59,6 +70,58 @@ def gaps(access: Rows) -> MapLayer:
         if row["gap_m"] > _VISIBLE_GAP_M
     ]
     return MapLayer("access", "Gap from site to road", features, "dashes", "#444444", 1.2)
+
+
+def traffic_layers(tables: Mapping[str, Rows], is_shown: bool = False) -> list[MapLayer]:
+    """Return the trucks on each road and the places that they pass, if a plan has them."""
+    if not (stretches := tables.get(ROAD_TRAFFIC.name)):
+        return []
+    width, legend = width_scale(stretches, "trucks_per_year", "trucks a year")
+    roads = [
+        feature_of(ROAD_TRAFFIC, row, "", size=width(row["trucks_per_year"])) for row in reversed(stretches)
+    ]
+    places = [
+        feature_of(
+            PLACES_PASSED,
+            row,
+            "",
+            label=f"{row['name']}: {row['trucks_per_year']:,.0f}",
+            symbol="circle" if row["kind"] == "town" else "triangle",
+        )
+        for row in tables[PLACES_PASSED.name]
+    ]
+    kinds = [
+        LegendItem("Town passed", "circle", PURPLE, 8),
+        LegendItem("School, hospital or the like", "triangle", PURPLE, 8),
+    ]
+    legend = [replace(each, colour=_TRAFFIC) for each in legend]
+    return [
+        MapLayer(
+            PLACES_PASSED.name,
+            PLACES_PASSED.title,
+            places,
+            colour=PURPLE,
+            size=8,
+            legend=kinds,
+            visible=is_shown,
+        ),
+        MapLayer(
+            ROAD_TRAFFIC.name, ROAD_TRAFFIC.title, roads, "line", _TRAFFIC, legend=legend, visible=is_shown
+        ),
+    ]
+
+
+def traffic_sheets(tables: Mapping[str, Rows]) -> list[Sheet]:
+    return [Sheet(layer, tables[layer.name]) for layer in TRAFFIC_TABLES if tables.get(layer.name)]
+
+
+def affected_card(tables: Mapping[str, Rows]) -> list[Card]:
+    """Return the places that most trucks pass."""
+    figures = [
+        Figure(row["name"], f"{row['baseline_trucks_per_year']:,.0f} → {row['trucks_per_year']:,.0f}")
+        for row in tables.get(PLACES_PASSED.name, ())[:_MOST_PLACES]
+    ]
+    return [Card("Trucks a year past, today → planned", figures)] if figures else []
 
 
 def width_scale(

@@ -7,7 +7,7 @@ import numpy as np
 
 from optimisation.biosolids.season.metals import METALS
 from optimisation.biosolids.season.piles import piles_of
-from optimisation.biosolids.season.problem import Analysis, Rules
+from optimisation.biosolids.season.problem import ROTATION_YEARS, Analysis, Rules
 from optimisation.biosolids.season.rates import (
     above_ceiling,
     allowed_rates,
@@ -24,16 +24,19 @@ from study.planners.biosolids.season.problem import Season
 from study.planners.biosolids.season.rules import UNNAMED_CROP
 
 _LEAST_USUAL_N_KG_T = 10
+_NEVER_CHECKED = ("pathogens", "soil pH", "wet or flooded ground", "water protection zones", "property lines")
 
 
 def land_tables(season: Season) -> dict[str, Rows]:
     problem, rules = season.problem, season.problem.rules
     carried = nitrogen_carried_over(problem, rules).tolist() if rules else [None] * len(season.ground)
+    shares = (100 * problem.rotation.shares).tolist() if problem.rotation else [None] * len(season.ground)
     in_force = season.book.rules.values() if season.book else ()
     return {
         "field_limits": season.fields,
         results.GROUND.name: [
-            {**row, "carried_n_kg_ha": kg} for row, kg in zip(season.ground, carried, strict=True)
+            {**row, "carried_n_kg_ha": kg, "rotation_percent": share}
+            for row, kg, share in zip(season.ground, carried, shares, strict=True)
         ],
         results.PLANTS.name: [_plant_row(season, at) for at in range(len(season.plants))],
         results.RATES.name: list(_rate_rows(season)),
@@ -71,6 +74,16 @@ def caveats(season: Season) -> Iterator[str]:
             f"The cake of {plants} has no nitrogen analysis, so rates rest on a typical "
             f"{typical[0][1]:g} kg/dry t."
         )
+    if rules.phosphorus_years and (
+        typical := [
+            (row["id"], cake.phosphorus_kg_t) for row, cake in cakes if row["phosphorus_kg_t"] is None
+        ]
+    ):
+        yield (
+            f"The cake of {join_words(plant for plant, _ in typical)} has no phosphorus analysis, "
+            "so rates rest "
+            f"on a typical {typical[0][1]:g} kg/dry t."
+        )
     if weak := [row["id"] for row, cake in cakes if cake.nitrogen_kg_t < _LEAST_USUAL_N_KG_T]:
         yield (
             f"The nitrogen_kg_t of {join_words(weak)} is unusually low, which raises "
@@ -87,24 +100,53 @@ def caveats(season: Season) -> Iterator[str]:
         )
 
 
+def rules_checked(season: Season) -> tuple[list[str], list[str]]:
+    """Return the rules that the plan was checked against, and those that it was not."""
+    problem, rules, land = season.problem, season.problem.rules, season.problem.land
+    if not rules or not season.book:
+        return ["the fields' typed capacities", "closed periods"], ["every rule on the use of land"]
+    cakes, fields = [source.analysis for source in problem.sources], len(season.ground)
+    soil = land.soil_mg_kg[:, np.isfinite(rules.soil_mg_kg)]
+    has_phosphorus = rules.phosphorus_years and land.p_removal_kg_ha is not None
+    unknown_removal = sum(row["p_removal_kg_ha"] is None and not row["barred"] for row in season.ground)
+    # Each rule, with the count of fields on which it could not be checked.
+    lacking = {
+        "the crop's nitrogen need": 0,
+        "closed periods": 0,
+        "frost": 0 if np.isfinite(rules.frost_c) else fields,
+        "total nitrogen": 0 if np.isfinite(rules.total_n_kg_ha) else fields,
+        "autumn nitrogen": fields if problem.autumn is None else 0,
+        "phosphorus": unknown_removal if has_phosphorus else fields,
+        "dry solids": 0 if np.isfinite(rules.dry_t_ha) else fields,
+        "barred crops": 0 if any(row["barred"] for row in season.book.crops.values()) else fields,
+        "setbacks": sum(row["setbacks"] == NOT_CHECKED for row in season.ground),
+        "mapped nature reserves": fields - season.fields_checked_for_reserves,
+        "slope": int(np.isnan(land.slope_percent).sum()) if np.isfinite(rules.slope_percent) else fields,
+        "the cake's metals": fields if any(_unmeasured(cake, rules) for cake in cakes) else 0,
+        "the soil's metals": int(np.isnan(soil).any(axis=1).sum()) if soil.size else fields,
+    }
+    unchecked = [
+        rule if count == fields else f"{rule} on {count:,} fields" for rule, count in lacking.items() if count
+    ]
+    return [rule for rule, count in lacking.items() if count < fields], [*unchecked, *_NEVER_CHECKED]
+
+
 def scope_notes(season: Season) -> list[str]:
     """What the plan's verdict does and does not cover."""
-    rules, land = season.problem.rules, season.problem.land
+    rules = season.problem.rules
     if not rules or not season.book:
         return ["No land rules are checked: only the fields' typed capacities."]
-    unchecked = ["phosphorus", "pathogens", "soil pH", "wet or flooded ground", "property lines"]
-    if count := np.isnan(land.slope_percent).sum():
-        unchecked.append(f"the slope of {count:,} fields")
-    if count := np.isnan(land.soil_mg_kg[:, np.isfinite(rules.soil_mg_kg)]).any(axis=1).sum():
-        unchecked.append(f"the soil's metals in {count:,} fields")
-    notes = [
-        f"The {season.book.name.upper()} rules are a planning aid, not legal advice.",
-        f"Not checked: {join_words(unchecked)}.",
-    ]
-    if rules.dry_years > 1 and np.isfinite(rules.dry_t_ha):
+    notes = [f"The {season.book.name.upper()} rules are a planning aid, not legal advice."]
+    if season.problem.rotation:
+        notes.append(
+            f"This is one year of a {ROTATION_YEARS}-year rotation that can be repeated. Each "
+            "field takes only "
+            "its share of the limits that span years, so other years cost about the same."
+        )
+    elif rules.dry_years > 1 and np.isfinite(rules.dry_t_ha):
         notes.append(
             f"The cap on dry solids spans {rules.dry_years:g} years, so a field that is "
-            "filled must then rest."
+            "filled must then rest. Later years may cost far more."
         )
     return notes
 
@@ -141,6 +183,7 @@ def _plant_row(season: Season, at: int) -> Row:
         "store_t": source.store_t if np.isfinite(source.store_t) else None,
         "nitrogen_kg_t": source.analysis.nitrogen_kg_t if rules else row["nitrogen_kg_t"],
         "available_n_kg_t": available_n_kg_t(source.analysis, rules) if rules else None,
+        "phosphorus_kg_t": source.analysis.phosphorus_kg_t if rules else row["phosphorus_kg_t"],
         "nitrogen_basis": "given" if row["nitrogen_kg_t"] else "typical" if rules else None,
         "metals": metals,
     }
@@ -158,7 +201,9 @@ def _rate_rows(season: Season) -> Iterator[Row]:
                 str(rates.binding[plant, field]) if rates else "",
                 land.capacity_t[field] / wet_per_dry,
             )
-            if ha == 0 and rates:
+            if season.ground[field]["barred"]:
+                rate, binding = 0.0, "Barred crop"
+            elif ha == 0 and rates:
                 rate, binding = 0.0, "No spreadable area"
             elif not rates or typed_dry_t < rate * ha:
                 rate, binding = typed_dry_t / ha if ha > 0 else np.nan, "Typed capacity"

@@ -38,6 +38,12 @@ def ground_rows(job: Job, book: RuleBook | None) -> Rows:
     return found[0]
 
 
+def knows_reserves(inputs: Inputs, book: RuleBook) -> bool:
+    """Whether the rules bar nature reserves, and the extract is one that has them."""
+    roads = inputs.state.assets.get(ROADS)
+    return bool(book.value("protected_setback_m") < np.inf and roads and extract_of(roads).topography)
+
+
 def _digest_of_inputs(inputs: Inputs, book: RuleBook | None) -> str:
     """It reads all that `_cut_fields` does, so that a run depends on it even when nothing is cut anew."""
     read = [inputs.digest(FIELDS)]
@@ -89,6 +95,10 @@ def _setbacks(
         extract, basemap = extract_of(roads), inputs.asset(BASEMAP)
         for kind, shapes in mapped_shapes(extract, basemap_of(basemap) if basemap else None, fields).items():
             add(kind, shapes)
+        if extract.topography and knows_reserves(inputs, book):
+            add(
+                "protected", [shapely.from_wkb(shape) for _, shape in extract.topography.of_kind("protected")]
+            )
         boxes = extract.home_boxes
         if len(extract.features.homes) and (boxes is None or 2 * np.count_nonzero(boxes[:, 2]) < len(boxes)):
             warn(

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from optimisation.biosolids.season.metals import METALS
 from study.core.schema import ID, LAT, LON, NAME, Field, Layer
-from study.planners.biosolids.layers import CLOSED, CROP, N_NEED, amount, by_metal
+from study.planners.biosolids.layers import CLOSED, CROP, N_NEED, P_REMOVAL, amount, by_metal
 
-SETBACK_KINDS = ("well", "home", "school", "water", "road")
+SETBACK_KINDS = ("well", "home", "school", "water", "road", "protected")
 _METAL_RULES = {
     "ceiling_mg_kg": "in the cake, mg/kg",
     "lifetime_kg_ha": "over a field's life, kg/ha",
@@ -17,6 +17,9 @@ RULE_LABELS = {
     "total_n_kg_ha": "Most nitrogen a year, kg/ha",
     "dry_t_ha": "Most dry solids, t/ha",
     "dry_years": "Years that the cap on solids spans",
+    "phosphorus_years": "Years over which phosphorus is held to the crops' removal",
+    "autumn_n_kg_ha": "Most nitrogen in autumn, kg/ha",
+    "autumn_ammonia_kg_ha": "Most ammonia in autumn, kg/ha",
     "slope_percent": "Steepest slope, %",
     "frost_c": "No spreading below, °C",
     "organic_n_available_percent": "Organic nitrogen available, %",
@@ -61,6 +64,7 @@ APPLICATIONS = Layer(
         Field("date", "Date", "date", meaning="When it was spread.", required=True),
         amount("dry_t_ha", "Rate", "dry t/ha", "Of solids.", "application rate, dry solids", required=True),
         amount("nitrogen_kg_ha", "Nitrogen", "kg/ha", "All of it. Blank assumes today's cake.", "total n"),
+        amount("phosphorus_kg_ha", "Phosphorus", "kg/ha", "As P. Blank assumes today's cake.", "total p"),
         *ADDED_METALS,
     ),
     key=("field", "date"),
@@ -94,6 +98,8 @@ CROPS = Layer(
         replace(CROP, meaning="As the fields name it.", required=True),
         replace(N_NEED, meaning="In a year, from every source.", required=True),
         amount("soil_n_kg_ha", "From the soil", "kg/ha", "And from other fertiliser. Blank is 0.", "soil n"),
+        replace(P_REMOVAL, meaning="As P, in a year. Blank is not checked."),
+        Field("barred", "Barred", "flag", meaning="No cake may go on it."),
         CLOSED,
         SOURCE,
     ),

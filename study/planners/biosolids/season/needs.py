@@ -17,7 +17,12 @@ MOST_DAYS = 366
 def is_season(inputs: Inputs) -> bool:
     """Otherwise the study is planned day by day, as in the paper."""
     settings = BiosolidsSettings(inputs.settings)
-    return settings.rules != "none" or bool(settings.start) or len(inputs.rows(DEPOT)) > 1
+    return (
+        settings.rules != "none"
+        or bool(settings.start)
+        or len(inputs.rows(DEPOT)) > 1
+        or settings.spreading_banned
+    )
 
 
 def missing_for_season(inputs: Inputs) -> list[str]:

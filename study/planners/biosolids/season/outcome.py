@@ -9,7 +9,7 @@ from optimisation.biosolids.front import Front, undominated
 from optimisation.biosolids.problem import Point
 from optimisation.biosolids.season.evaluate import SeasonEvaluation, evaluate_season
 from optimisation.biosolids.season.piles import outlet_only_cost
-from optimisation.biosolids.season.problem import SeasonPlan
+from optimisation.biosolids.season.problem import ROTATION_YEARS, SeasonPlan
 from study.core.details import Comparison
 from study.core.runs import Outcome
 from study.core.schema import Row
@@ -22,7 +22,7 @@ from study.planners.biosolids.outcome import (
     front_cells,
     route_rows,
 )
-from study.planners.biosolids.season.checks import land_tables, scope_notes
+from study.planners.biosolids.season.checks import land_tables, rules_checked, scope_notes
 from study.planners.biosolids.season.problem import Season
 from study.planners.biosolids.season.records import field_loads
 from study.planners.biosolids.season.results import FIELD_LOADS, SEASON_DAYS
@@ -59,6 +59,7 @@ def describe_season(season: Season, front: Front[SeasonPlan]) -> Outcome:
         "access": season.hauls.access if season.hauls else [],
     }
     bound, average = points[-1].bound, average_cost_per_point(points)
+    covered, uncovered = rules_checked(season)
     figures = [
         *compared_figures(rows, average, season.currency),
         Figure("Store needed", rows[-1]["store_t"], "wet t"),
@@ -71,6 +72,9 @@ def describe_season(season: Season, front: Front[SeasonPlan]) -> Outcome:
             front=[{key: row[key] for key in (*SUMMARY_KEYS, *_SEASON_KEYS)} for row in rows],
             cost_per_point=average,
             outlet_only_cost=outlet_only_cost(season.problem),
+            rotation_years=ROTATION_YEARS if season.problem.rotation else None,
+            rules_checked=covered,
+            rules_not_checked=uncovered,
         ).stored(),
         details=SeasonDetails(
             cheapest=_stored(points[-1].plan),

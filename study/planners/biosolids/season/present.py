@@ -12,6 +12,7 @@ from study.planners.biosolids.results import FIELD_LIMITS, FRONT, SEASON_COST_LI
 from study.planners.biosolids.season import charts, maps, records, results
 from study.planners.biosolids.settings import ASSUMED_ODOUR, BiosolidsSettings
 from study.planners.biosolids.units import Units
+from study.planners.haulage.present import traffic_layers, traffic_sheets
 
 _PLAN_DAYS = replace(results.SEASON_DAYS, columns=results.SEASON_DAYS.columns[1:], key=("date", "plant"))
 _FRONT = replace(FRONT, columns=tuple(each for each in FRONT.columns if each.name != "model_error"))
@@ -32,6 +33,7 @@ def present_season(run: Run, focus: Focus) -> View:
     loads = records.field_loads(tables, shipments)
     least_odour = min((row["odour"] for row in shipments), default=0.0)
     by_plant = records.grouped(days, "plant")
+    traffic = tables if point is front[-1] else {}
     sheets = (
         (results.SEASON_DISPATCH, dispatch),
         (results.FIELD_LOADS, loads),
@@ -57,6 +59,7 @@ def present_season(run: Run, focus: Focus) -> View:
             maps.plant_layer(plants),
             *maps.field_layers(loads, tables[results.GROUND.name], sent, month, least_odour, units),
             maps.haul_layer(sent, units, is_shown=bool(month)),
+            *traffic_layers(traffic),
         ),
         charts=(
             front_chart(run, point, focus.overlays),
@@ -64,7 +67,7 @@ def present_season(run: Run, focus: Focus) -> View:
             charts.calendar(days, shipments, units),
             charts.month_chart(months, units),
         ),
-        sheets=[units.sheet(layer, rows) for layer, rows in sheets],
+        sheets=[units.sheet(layer, rows) for layer, rows in sheets] + traffic_sheets(traffic),
         selectors=(
             Selector("point", "Point", [point_name(row, run.currency) for row in front], point["point"] - 1),
             Selector(

@@ -1,7 +1,7 @@
 """A study's inputs as a season's problem."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from statistics import mean
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from optimisation.arrays import Floats, Mask
-from optimisation.biosolids.problem import Days, Processing
+from optimisation.biosolids.problem import Days, Plant, Processing
 from optimisation.biosolids.season.problem import (
     YEAR_DAYS,
     Analysis,
@@ -20,22 +20,30 @@ from optimisation.biosolids.season.problem import (
     Source,
 )
 from optimisation.biosolids.season.rates import KG_T_PER_MG_KG, available_n_kg_t
+from optimisation.biosolids.season.rotation import with_autumn_settled, with_rotation
 from study.core.arrays import column
 from study.core.inputs import Inputs
 from study.core.jobs import Job
 from study.core.schema import Field, Row, Rows, join_words
 from study.planners.biosolids.layers import CAKE_METALS, DAYS, DEPOT, FIELDS, HAULERS, SOIL_METALS
-from study.planners.biosolids.needs import HAUL, has_distances
+from study.planners.biosolids.needs import HAUL, has_distances, is_area
 from study.planners.biosolids.problem import (
     capacities,
     dewatering_plant,
+    distances,
     forced_amounts,
     hauler_arrays,
     odour_model,
     prices,
 )
-from study.planners.biosolids.season.dates import closed_days, is_southern, season_span, usual_minimum_c
-from study.planners.biosolids.season.ground import ground_rows
+from study.planners.biosolids.season.dates import (
+    closed_days,
+    half_a_year_later,
+    is_southern,
+    season_span,
+    usual_minimum_c,
+)
+from study.planners.biosolids.season.ground import ground_rows, knows_reserves
 from study.planners.biosolids.season.layers import ADDED_METALS, APPLICATIONS
 from study.planners.biosolids.season.needs import daily_solids
 from study.planners.biosolids.season.rules import RuleBook
@@ -44,6 +52,8 @@ from study.planners.biosolids.thresholds import Thresholds
 from study.planners.haulage.hauls import Hauls
 from study.planners.haulage.settings import TruckSettings
 
+AUTUMN = "1 Jul to 31 Jan"
+"""From the harvest, which is assumed, to the end of the closed period of DüV section 6(8)."""
 _UNLISTED_PLANT = dict.fromkeys(each.name for each in DEPOT.columns) | {"id": "Plant"}
 
 
@@ -64,6 +74,7 @@ class Season:
     """None where there are no distances."""
     units: UnitSystem
     currency: str
+    fields_checked_for_reserves: int
 
 
 def build_season(job: Job) -> Season:
@@ -94,7 +105,8 @@ def build_season(job: Job) -> Season:
         least_t=forced_amounts(fields),
         slope_percent=column(ground, "slope_percent"),
         soil_mg_kg=np.array([_metals(row, SOIL_METALS) for row in fields]),
-        closed=_closed(ground, dates),
+        closed=_closed(ground, dates) | settings.spreading_banned,
+        p_removal_kg_ha=column(ground, "p_removal_kg_ha"),
         threshold=threshold,
         earlier=_earlier(job, dates[0], sources, rules) if rules else (),
     )
@@ -108,6 +120,11 @@ def build_season(job: Job) -> Season:
         store_per_t=settings.store_per_t_year * len(dates) / YEAR_DAYS,
         outlet_per_t=settings.outlet_per_t,
     )
+    if rules and settings.rotation and len(dates) >= YEAR_DAYS:
+        problem = with_rotation(problem, dates[0].year, (datetime.date(dates[0].year, 1, 1) - dates[0]).days)
+    if rules and min(rules.autumn_n_kg_ha, rules.autumn_ammonia_kg_ha) < np.inf:
+        autumn = closed_days(half_a_year_later(AUTUMN) if is_southern(inputs) else AUTUMN, dates)
+        problem = with_autumn_settled(replace(problem, autumn=np.array(autumn)))
     return Season(
         problem=problem,
         dates=dates,
@@ -119,6 +136,7 @@ def build_season(job: Job) -> Season:
         hauls=hauls,
         units=settings.units,
         currency=inputs.currency,
+        fields_checked_for_reserves=sum(map(is_area, fields)) if book and knows_reserves(inputs, book) else 0,
     )
 
 
@@ -134,7 +152,7 @@ def _sources(
         shares = column(plants, "dry_solids_t_d") / column(plants, "dry_solids_t_d").sum()
     km, impact = np.zeros((len(plants), len(fields))), np.ones((len(plants), len(fields)))
     if hauls:
-        km, impact = (hauls.matrix(name, plants, fields) for name in ("km", "social_impact"))
+        km, impact = distances(inputs, hauls, plants, fields)
     dry_t, temperature_c = (
         np.array(daily_solids(inputs, dates[0], len(dates)), float),
         _temperatures(inputs, dates, listed),
@@ -147,9 +165,14 @@ def _sources(
         sources.append(
             Source(
                 processing=Processing(
-                    days, odour_model(settings), dewatering_plant(settings), prices(settings)
+                    days, odour_model(settings), _dewatering(job, row, days), prices(settings)
                 ),
-                analysis=Analysis(nitrogen, ammonia, _metals(row, CAKE_METALS)),
+                analysis=Analysis(
+                    nitrogen,
+                    ammonia,
+                    _metals(row, CAKE_METALS),
+                    _first_given(row["phosphorus_kg_t"], settings.typical_phosphorus_kg_t),
+                ),
                 km=km[at],
                 social_impact=impact[at],
                 store_t=_first_given(row["store_t"], settings.store_t, np.inf),
@@ -157,6 +180,21 @@ def _sources(
             )
         )
     return plants, sources
+
+
+def _dewatering(job: Job, row: Row, days: Days) -> Plant:
+    """Return a plant's machines. A centrifuge priced for a large works is not offered to a small one."""
+    settings = BiosolidsSettings(job.inputs.settings)
+    plant, most_per_t = dewatering_plant(settings), settings.centrifuge_most_per_t
+    taken_t_d = days.dry_t.mean() / settings.machines
+    if most_per_t is None or settings.centrifuge_per_day <= most_per_t * taken_t_d:
+        return plant
+    if plant.centrifuges_max > plant.centrifuges_min:
+        job.warn(
+            f"{row['id']} is too small for a hired centrifuge to cost under {most_per_t:,.0f} "
+            f"{job.inputs.currency} a dry tonne, so it is offered none."
+        )
+    return replace(plant, centrifuges_max=plant.centrifuges_min)
 
 
 def _temperatures(inputs: Inputs, dates: list[datetime.date], listed: dict[int, Row]) -> Floats:
@@ -198,7 +236,13 @@ def _cropping(field: Row, book: RuleBook | None, settings: BiosolidsSettings) ->
     need = max(0.0, crop["n_need_kg_ha"] - (crop["soil_n_kg_ha"] or 0)) if crop else None
     return {
         "crop": crop.get("crop", field["crop"]),
-        "n_need_kg_ha": _first_given(field["n_need_kg_ha"], need) if crop else None,
+        "n_need_kg_ha": (0.0 if crop["barred"] else _first_given(field["n_need_kg_ha"], need))
+        if crop
+        else None,
+        "p_removal_kg_ha": crop.get("p_removal_kg_ha")
+        if field["p_removal_kg_ha"] is None
+        else field["p_removal_kg_ha"],
+        "barred": crop.get("barred"),
         "closed": ", ".join(filter(None, (crop.get("closed"), field["closed"], settings.closed))) or None,
     }
 
@@ -229,6 +273,10 @@ def _earlier(job: Job, first: datetime.date, sources: list[Source], rules: Rules
                 nitrogen_kg_ha=nitrogen,
                 available_n_kg_ha=nitrogen * available_share,
                 metals_kg_ha=np.where(np.isnan(metals), row["dry_t_ha"] * metals_kg_t, metals),
+                phosphorus_kg_ha=_first_given(
+                    row["phosphorus_kg_ha"], row["dry_t_ha"] * max(cake.phosphorus_kg_t for cake in cakes)
+                ),
+                ammonia_kg_ha=nitrogen * max(cake.ammonia_kg_t / cake.nitrogen_kg_t for cake in cakes),
             )
         )
     return tuple(applications)

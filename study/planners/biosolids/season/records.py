@@ -41,6 +41,9 @@ def field_loads(tables: Tables, shipments: Rows) -> Rows:
         available_kg = sum(
             tonnes * (cakes[plant]["available_n_kg_t"] or 0) for plant, tonnes in dry_t.items()
         )
+        phosphorus_kg = sum(
+            tonnes * (cakes[plant].get("phosphorus_kg_t") or 0) for plant, tonnes in dry_t.items()
+        )
         rows.append(
             {
                 name: ground[name]
@@ -51,6 +54,7 @@ def field_loads(tables: Tables, shipments: Rows) -> Rows:
             | {
                 "dry_t_ha": None if ha is None else ha and sum(dry_t.values()) / ha,
                 "available_n_kg_ha": None if ground["n_need_kg_ha"] is None else ha and available_kg / ha,
+                "phosphorus_kg_ha": phosphorus_kg / ha if ha and phosphorus_kg else None,
                 "loads": sum(row["loads"] for row in received),
                 "dry_t": sum(dry_t.values()),
                 "first_date": min((row["haul_date"] for row in received), default=None),

@@ -26,9 +26,12 @@ class RuleBook:
 
     def __init__(self, inputs: Inputs) -> None:
         self.name = name = BiosolidsSettings(inputs.settings).rules
-        rules = [*LAND_RULES.checked(read_table("land_rules/rules.csv")), *inputs.rows(LAND_RULES)]
+        has_nutrient_rules = BiosolidsSettings(inputs.settings).nutrient_rules
+        built_in = read_table("land_rules/rules.csv")
+        built_in += read_table("land_rules/nutrient_rules.csv") if has_nutrient_rules else []
+        rules = [*LAND_RULES.checked(built_in), *inputs.rows(LAND_RULES)]
         self.rules: dict[str, Row] = {row["rule"]: row for row in rules if row["rule_set"] == name}
-        crops = [row for row in read_table("land_rules/crops.csv") if name in row.pop("rule_sets").split()]
+        crops = _built_in_crops(name, has_nutrient_rules)
         self._other_names = {
             other: row["crop"] for row in crops for other in row.pop("other_names").split(", ")
         }
@@ -68,7 +71,26 @@ class RuleBook:
             later_n_shares=(share("second_year_n_percent"), share("third_year_n_percent")),
             slope_percent=self.value("slope_percent"),
             frost_c=self.value("frost_c", -math.inf),
+            phosphorus_years=self.value("phosphorus_years", 0.0) or None,
+            autumn_n_kg_ha=self.value("autumn_n_kg_ha"),
+            autumn_ammonia_kg_ha=self.value("autumn_ammonia_kg_ha"),
         )
+
+
+def _built_in_crops(rule_set: str, has_nutrient_rules: bool) -> list[dict[str, str]]:
+    """Return a rule set's crops. The nutrient rules add crops, and cells to those that there are."""
+    crops: dict[str, dict[str, str]] = {}
+    for table in ("crops", "nutrient_crops")[: 1 + has_nutrient_rules]:
+        for row in read_table(f"land_rules/{table}.csv"):
+            if rule_set in row.pop("rule_sets").split():
+                known = crops.get(
+                    row["crop"], {"n_need_kg_ha": "0", "other_names": "", "closed": "", "source": ""}
+                )
+                source = ". ".join(filter(None, (known["source"], row["source"])))
+                crops[row["crop"]] = (
+                    known | {name: cell for name, cell in row.items() if cell} | {"source": source}
+                )
+    return list(crops.values())
 
 
 def copy_rules(job: Job) -> Outcome:

@@ -9,6 +9,7 @@ from optimisation.monitor import PROVEN_GAP, StoppedError, relative_gap
 from study.core.errors import InputError
 from study.core.jobs import Job
 from study.core.runs import Outcome
+from study.core.schema import join_words
 from study.core.views import format_value
 from study.planners.biosolids.fit import warn_outside_fit
 from study.planners.biosolids.forcing import why_not_in_season
@@ -19,6 +20,8 @@ from study.planners.biosolids.season.outcome import describe_season
 from study.planners.biosolids.season.problem import Season, build_season
 from study.planners.biosolids.season.results import SEASON_DAYS
 from study.planners.biosolids.settings import BiosolidsSettings
+from study.planners.biosolids.summary import FrontSummary
+from study.planners.biosolids.traffic import with_traffic
 from study.planners.biosolids.units import Units
 from study.planners.biosolids.verdict import no_plan, stopped_without_plan, with_verdict
 
@@ -52,7 +55,7 @@ def solve_season(job: Job) -> Outcome:
         return replace(
             no_plan(" ".join(["No plan was found, and there is no outlet.", *reasons])), seconds=seconds
         )
-    outcome = describe_season(season, front)
+    outcome = with_traffic(job, describe_season(season, front), season.hauls)
     days = outcome.tables[SEASON_DAYS.name]
     _warn_outside_fit(job, season, outcome)
     _explain_outlet(job, season, outcome.tables["front"][-1]["outlet_t"])
@@ -65,9 +68,12 @@ def solve_season(job: Job) -> Outcome:
 
 
 def _verdict(season: Season, outcome: Outcome) -> str:
-    rules = (
-        f"keeps the {season.book.name.upper()} rules where there are data" if season.book else "no land rules"
-    )
+    summary, rules = FrontSummary.of(outcome), "no land rules"
+    if season.book:
+        checked, unchecked = (
+            join_words(each, most=20) for each in (summary.rules_checked, summary.rules_not_checked)
+        )
+        rules = f"keeps the {season.book.name.upper()} rules on {checked}. Not checked: {unchecked}"
     if outcome.objective is None or outcome.bound is None:
         return f"No bound proven; {rules}"
     percent = format_value(100 * max(relative_gap(outcome.objective, outcome.bound), PROVEN_GAP), 2)
@@ -85,7 +91,8 @@ def _shortage(job: Job, season: Season) -> list[str] | None:
 def _explain_outlet(job: Job, season: Season, wet_t: float) -> None:
     if not wet_t:
         return
-    reasons = _shortage(job, season)
+    is_banned = BiosolidsSettings(job.inputs.settings).spreading_banned
+    reasons = ["Spreading is banned."] if is_banned else _shortage(job, season)
     if reasons == [] and not refusals(season):
         reasons = ["The land could take it, but at more cost or in part loads."]
     job.warn(

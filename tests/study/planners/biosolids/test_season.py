@@ -130,7 +130,7 @@ def test_blue_plains_in_january_cannot_spread_under_the_rules(plains, edit):
 
 
 def test_the_rules_can_be_edited(farm):
-    change(farm, rules="eu")
+    change(farm, rules="eu", nutrient_rules=False)
     assert farm.solve("biosolids").tables["field_loads"][0]["binding_rule"] == "Total nitrogen"
     farm.use_tool("edit-land-rules")
     rules = farm.rows("land_rules")
@@ -210,7 +210,7 @@ def test_closed_periods_and_the_weather_follow_the_year():
 
 def test_the_valley_plans_a_year_and_exports_its_records(example, outfall, tmp_path):
     study = example("valley")
-    change(study, points=2)
+    change(study, points=2, rotation=False, nutrient_rules=False, centrifuge_most_per_t=None)
     study.solve("biosolids")
     run = Study(study.path).latest_plan("biosolids")
     point, shipments = run.tables["front"][-1], run.tables["shipments"]

@@ -18,6 +18,7 @@ from scipy.integrate import ODEintWarning, odeint
 
 from compiling import compiled
 from optimisation.arrays import Floats
+from simulation.adm1.digester import NotConvergedError
 from simulation.plant import asm1
 from simulation.plant import layout as at
 from simulation.plant.digesters import AEROBIC_OXYGEN_MG_L
@@ -98,7 +99,11 @@ class PeerPlant:
             scales=np.ones(len(self._water.state)),
             lowest=np.zeros(len(self._water.state)),
         )
-        self._water = settle(system, self._water)
+        try:
+            self._water = settle(system, self._water)
+        except NotConvergedError:
+            # Newton's long steps can stick on the settler's corner. Short ones follow the plant through time.
+            self._water = settle(system, Steady(self._water.state))
         return _outlets(self._water.state, feed, flows, size)[1:4]
 
     def _primary(self) -> tuple[Floats, Floats]:

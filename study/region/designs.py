@@ -59,10 +59,11 @@ def design_plants(job: Job) -> Outcome:
         raise InputError("There are no plants. Solve the sewers, or enter the existing plants.")
     _depend_on(job, sewers, main)
     own = region.find(plant_of_influent(inputs)) if main else None
+    own = own if own in region.conventional else None
     wanted, reject = {}, reject_water_of(inputs, region.plants)
     if own and own.id in reject and not (_has_reject_water(inputs) or inputs.entered(INFLUENT)):
         own = None  # The influent that the register gives has no reject water, so that design cannot stand.
-    for plant in region.plants:
+    for plant in region.conventional:
         influent = influent_with(inputs, plant, given, reject.get(plant.id))
         if plant.action != Action.KEEP and plant.load_pe >= given.least_pe and plant is not own:
             wanted[plant.id, DESIGN] = Brief(influent, {})

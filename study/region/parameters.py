@@ -59,7 +59,7 @@ class SummaryParameters(Settings):
         "Electricity at other plants",
         "kWh/m³",
         "Those not designed.",
-        0.31,
+        0.39,
         "plant design's water line, for 80,000 PE",
         positive=True,
         maximum=100,

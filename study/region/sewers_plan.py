@@ -13,12 +13,12 @@ from study.planners.codigestion.plant_sludge import SludgeRows, share_sludge
 from study.planners.plant.layers import INFLUENT
 from study.planners.plant.registered import influent_today
 from study.planners.register.layers import EXISTING_PLANTS
-from study.planners.register.plants import main_plant
+from study.planners.register.plants import Plant, main_plant
 from study.planners.register.sewage import raw_sludge_of
 from study.region.designs import current_designs, has_sewer_plan, reject_water_of, usable
 from study.region.handing import hand_over, hand_over_from_register, source_plan
-from study.region.parameters import InfluentParameters, SludgeParameters
-from study.region.plants import plants_of
+from study.region.parameters import InfluentParameters, PlantsParameters, SludgeParameters
+from study.region.plants import RegionPlants, plants_of
 from study.region.reject_water import influent_with
 from study.region.results import DESIGNS
 
@@ -30,7 +30,7 @@ def sewers_to_influent(job: Job) -> Outcome:
         return Outcome(message="The influent is now that of the register's main plant, at today's load.")
     run = source_plan(job, "sewers")
     region = plants_of(inputs, run)
-    if (plant := region.find(given.site) if given.site else main_plant(region.plants)) is None:
+    if (plant := region.find(given.site) if given.site else _largest(region)) is None:
         known = join_words((each.id for each in region.plants), "or")
         raise InputError(f"The sewer plan builds no plant at {given.site}. Choose {known}.")
     water = reject_water_of(inputs, region.plants).get(plant.id)
@@ -85,6 +85,12 @@ def hand_over_sludge(job: Job, run: Run, found: SludgeRows, is_partial: bool = F
         hand_over(
             job, run, layer.name, values, overrides, is_partial=is_partial, emptied={amount: 0.0}, **facts
         )
+
+
+def _largest(region: RegionPlants) -> Plant:
+    """Return the main plant, if possible among those of a type and size that plant design is for."""
+    large = [plant for plant in region.conventional if plant.load_pe >= PlantsParameters.least_pe.default]
+    return main_plant(large or region.conventional or region.plants)
 
 
 def _goes_by_register(job: Job) -> bool:

@@ -39,6 +39,7 @@ from gui.widgets import (
 )
 from study import catalogue
 from study.core.errors import InputError
+from study.core.findings import counted
 from study.core.schema import Layer, Rows, nearest_names
 from study.core.units import convertible_units
 from study.core.views import Sheet
@@ -51,7 +52,7 @@ _OWN, _LEFT_OUT = "*", ""
 _MODES = {
     "replace": "Replace its rows",
     "append": "Add to its rows",
-    "update": "Update its rows, by id or name",
+    "update": "Update its rows",
 }
 _MOST_WORDS_TO_MAP = 40
 
@@ -163,6 +164,11 @@ class ImportDialog(Dialog):
             means.setChecked(self._choices.daily_means)
             means.clicked.connect(lambda checked: self._choose(daily_means=checked))
             parts.append(means)
+        if found.has_skipped_rows or self._choices.summary_rows == "keep":
+            keep = named("Keep totals", QCheckBox("Import totals and notes too"))
+            keep.setChecked(self._choices.summary_rows == "keep")
+            keep.clicked.connect(lambda checked: self._choose(summary_rows="keep" if checked else None))
+            parts.append(keep)
         if len(found.sheets) > 1:
             sheets = self._combo("Sheet", [(name, name) for name in found.sheets], self._choices.sheet)
             sheets.activated.connect(lambda: self._choose(sheet=sheets.currentData(), columns={}, units={}))
@@ -174,25 +180,26 @@ class ImportDialog(Dialog):
             waiting = (
                 "Answer the question first." if found.questions else f"{len(found.rejected):,} rejected."
             )
-            self._verdict.setText(f"{len(found.rows):,} rows can be read. {waiting}")
+            self._verdict.setText(f"{counted(len(found.rows), 'row')} can be read. {waiting}")
             return
         old = len(self._session.study.state.rows(self.layer.name))
-        verb = {"replace": "replace", "append": "are added to", "update": "update some of"}[found.mode]
-        effect = f" They {verb} the {old:,} in the layer." if old else ""
-        self._verdict.setText(f"{len(found.rows):,} rows are ready.{effect}")
+        verb = {"replace": "replace", "append": "add to", "update": "update among"}[found.mode]
+        effect = f", to {verb} the {old:,} in the layer" if old else ""
+        self._verdict.setText(f"{counted(len(found.rows), 'row')} ready{effect}.")
         self.confirm.setEnabled(True)
 
     def _ask(self, question: Question) -> list[Part]:
+        asked = label(question.text[:1].upper() + question.text[1:], "warning")
         if question.options:
             answers = [
                 button(text, partial(self._choose, **{question.choice: value}))
                 for value, text in question.options
             ]
-            return [label(question.text, "warning"), *answers]
+            return [asked, *answers]
         typed = named("Answer", QLineEdit(placeholderText="such as EPSG:25831" * (question.choice == "crs")))
         use = button("Use", lambda: self._choose(**{question.choice: typed.text().strip() or None}))
         typed.returnPressed.connect(use.click)
-        return [label(question.text, "warning"), row(typed, use)]
+        return [asked, row(typed, use)]
 
     def _combo(self, name: str, entries: list[tuple[Any, str]], chosen: object) -> QComboBox:
         combo = narrow_combo(name)

@@ -78,7 +78,8 @@ def _fit(text: str, separator: str, rows: int, reading: Reading) -> tuple[int, i
         # Spaces also come inside names, so they count only where nothing else could separate.
         if not wordy and not re.search("[\t;|,]", text):
             return (0, alike)
-        return (recognised, 0) if recognised > 1 and not re.search("[\t;|]", text) and alike > 1 else (-1, 0)
+        is_regular = alike > 1 and 2 * alike >= widths.total()  # Prose also has words that are headers.
+        return (recognised, 0) if recognised > 1 and is_regular and not re.search("[\t;|]", text) else (-1, 0)
     return (recognised, alike)
 
 

@@ -17,7 +17,6 @@ _FOOTNOTE = re.compile(
     r"|.*: |(\S+ ){4}|(notes|notas|sources?):$|(total|maximum|minimum|average) \S+ \S",
     re.IGNORECASE,
 )
-_TO_KEEP = "--summary-rows keep imports every row."
 _RULE = re.compile(r"[-=_:+ ]*|```\w*")
 
 
@@ -58,6 +57,7 @@ def drop_footer(table: Table, mapped: list[int], reading: Reading) -> None:
     for index in range(start, len(table.records)) if start else ():
         if _FOOTNOTE.match(table.records[index].label()):
             _warn_skipped(table.records[index:], "as notes under the table", reading)
+            _keep_as_captions(table.records[index:], reading)
             del table.records[index:]
             return
 
@@ -94,6 +94,7 @@ def _without_asides(
     comments = [each for each in body if may_have_comments and _is_comment(each, len(names), positions)]
     repeats = [record for record in body if header and record.cells == header.cells]
     _warn_skipped(comments, "as a comment", reading)
+    _keep_as_captions(comments, reading)
     _note_skipped(repeats, "as a repeated header", reading)
     body = _without(body, [*comments, *repeats])
     if reading.choices.summary_rows == "keep":
@@ -109,7 +110,7 @@ def _without_asides(
         options = (("skip", "Leave them out"), ("keep", "Keep them as rows"))
         reading.ask(Question("summary_rows", f"{_named(likely)} may sum up the other rows.", options))
     if skipped := sorted([*proven, *likely], key=lambda record: record.line):
-        reading.warn(f"Skipped {_named(skipped)} as a summary of the other rows. {_TO_KEEP}")
+        _warn_skipped(skipped, "as a summary of the other rows", reading)
     if kept := _without(only_named, skipped):
         reading.warn(f"Kept {_named(kept)}. Delete any row that only sums up the others.")
     return _without(body, skipped)
@@ -131,8 +132,8 @@ def _without(records: list[Record], others: list[Record]) -> list[Record]:
 
 def _warn_skipped(records: list[Record], reason: str, reading: Reading) -> None:
     if records:
-        reading.warn(f"Skipped {_named(records)} {reason}. {_TO_KEEP}")
-        _keep_as_captions(records, reading)
+        reading.warn(f"Skipped {_named(records)} {reason}.")
+        reading.has_skipped_rows = True
 
 
 def _keep_as_captions(records: list[Record], reading: Reading) -> None:

@@ -1,14 +1,13 @@
 """What an import would give, worked out without touching the study."""
 
-import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from study.core.errors import InputError
 from study.core.extent import Bounds, extent_of
-from study.core.schema import Layer, Row, Rows, describe_rejected, join_words
+from study.core.schema import Layer, Rows, describe_rejected, join_words
 from study.core.state import State
 from study.importing.categories import check_mapped_values, read_choices
 from study.importing.choices import Caution, ImportChoices, Pasted, Question
@@ -16,7 +15,7 @@ from study.importing.layout import drop_footer
 from study.importing.logs import can_average, daily_means, join_date_parts
 from study.importing.mapping import Pairing, own_columns, pair_columns, unit_in_words
 from study.importing.matrix import unfold_matrix
-from study.importing.merging import Update, layer_after, offer_update, pair_names_by_content
+from study.importing.merging import layer_after, offer_update, pair_names_by_content
 from study.importing.networks import (
     find_ends,
     infer_kinds,
@@ -26,13 +25,13 @@ from study.importing.networks import (
 )
 from study.importing.numerals import NumberReader
 from study.importing.publishers import recognise
+from study.importing.rows import POSITION, build_rows, missing_columns
 from study.importing.sources import read_source
-from study.importing.table import Reading, Record, Table, quoted, text_of
+from study.importing.table import Reading, Table, quoted, text_of
 from study.importing.values import make_ids, read_column
 from study.importing.weather import set_aside_air_temperature
 
 _NO_CHOICES, _NO_STUDY = ImportChoices(), State()
-_POSITION = ("lon", "lat")
 
 
 @dataclass(frozen=True)
@@ -63,6 +62,7 @@ class Preview:
     """Each word that is none of a column's choices, after that column's name."""
     mode: str = "replace"
     advice: str = ""
+    has_skipped_rows: bool = False
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -133,55 +133,31 @@ def preview(
     An InputError means that the file cannot be read at all, or that a choice is not a valid one.
     """
     origin = "The pasted table" if isinstance(source, Pasted) else source.name
-    reading, is_update = Reading(origin, layer, choices, state), choices.mode == "update"
+    reading = Reading(origin, layer, choices, state)
     _check_choices(reading)
     table = unfold_matrix(read_source(source, reading), reading)
     recognise(table, reading)
     join_date_parts(table, reading)
     pairing = pair_columns(table, reading)
-    if is_update:
+    if choices.mode == "update":
         pair_names_by_content(table, pairing, reading)
     if not table.has_shapes:
         drop_footer(table, list(pairing.sources.values()), reading)
-    numeric = [
-        i for name, i in pairing.sources.items() if pairing.columns[name].kind in ("number", "integer")
-    ]
-    numbers = NumberReader(table, numeric, reading)
-    set_aside_air_temperature(table, pairing, reading)
-    needs_ends = lacks_ends(table, pairing, reading)
-    placed = (bool(layer.shape) or needs_ends) and _place(table, pairing, numbers, near, reading)
-    settle_length_unit(table, pairing, numbers, reading)
-    levels = read_manhole_levels(table, pairing, numbers, reading)
-    columns = {
-        name: read_column(pairing.columns[name], table, pairing, numbers, reading)
-        for name in pairing.sources
-        if not (layer.shape and name in _POSITION)
-    }
-    columns |= levels
-    if needs_ends:
-        find_ends(table, columns, placed, reading)
-    infer_kinds(columns, reading)
-    read_choices(columns, reading)
-    lacks_ids = layer.key == ("id",) and "id" not in columns and not is_update
-    if lacks_ids and (ids := make_ids(table, pairing, reading)):
-        columns["id"] = ids
-    for name, index in own_columns(table, pairing, reading).items():
-        columns[name] = [text_of(cell) or None for cell in table.cells(index)]
-    missing = _missing(table, {*columns, *pairing.sources}, reading)
-    rows, rejected = _rows(table, columns, placed, missing, reading)
+    columns, placed = _read_columns(table, pairing, near, reading)
+    missing = missing_columns(table, {*columns, *pairing.sources}, reading)
+    rows, rejected = build_rows(table, columns, placed, missing, reading)
     if choices.mode is None and placed:
         offer_update(rows, reading)
     is_log = can_average(layer, rows)
     if choices.daily_means and rows:
         rows = daily_means(rows, reading)
+        layer.checked(layer_after(rows, reading), origin)  # The layer may have one of these days already.
     elif is_log:
         reading.notes.append(
             "This log has several samples a day. --daily-means gives flow-weighted daily means."
         )
     _warn_of_gaps(table, pairing, rows, reading)
-    if choices.mode in ("append", "update"):
-        verb = "Updated {:,} of" if is_update else "Added {:,} to"
-        reading.notes.append(f"{verb.format(len(rows))} the layer's {len(reading.present):,} rows.")
+    _note_outcome(rows, reading)
     names = {index: name for name, index in pairing.sources.items()}
     return Preview(
         origin=reading.origin,
@@ -202,7 +178,45 @@ def preview(
         unknown_values=tuple(reading.unknown_values),
         mode=choices.mode or "replace",
         advice=reading.advice,
+        has_skipped_rows=reading.has_skipped_rows,
     )
+
+
+def _read_columns(
+    table: Table, pairing: Pairing, near: Bounds | None, reading: Reading
+) -> tuple[dict[str, list[Any]], bool]:
+    """Return the values by column name, and whether the records' shapes are now in degrees."""
+    layer = reading.layer
+    set_aside_air_temperature(table, pairing, reading)
+    numeric = [
+        at for name, at in pairing.sources.items() if pairing.columns[name].kind in ("number", "integer")
+    ]
+    numbers = NumberReader(table, numeric, reading)
+    needs_ends = lacks_ends(table, pairing, reading)
+    placed = (bool(layer.shape) or needs_ends) and _place(table, pairing, numbers, near, reading)
+    settle_length_unit(table, pairing, numbers, reading)
+    columns = read_manhole_levels(table, pairing, numbers, reading)
+    for name in (name for name in pairing.sources if not (layer.shape and name in POSITION)):
+        columns[name] = read_column(pairing.columns[name], table, pairing, numbers, reading)
+    if needs_ends:
+        find_ends(table, columns, placed, reading)
+    infer_kinds(columns, reading)
+    read_choices(columns, reading)
+    lacks_ids = layer.key == ("id",) and "id" not in columns and reading.choices.mode != "update"
+    if lacks_ids and (ids := make_ids(table, pairing, reading)):
+        columns["id"] = ids
+    for name, index in own_columns(table, pairing, reading).items():
+        columns[name] = [text_of(cell) or None for cell in table.cells(index)]
+    return columns, placed
+
+
+def _note_outcome(rows: Rows, reading: Reading) -> None:
+    if reading.has_skipped_rows:
+        reading.notes.append("--summary-rows keep imports totals and notes too.")
+    if reading.choices.mode == "update":
+        reading.notes.append(f"Updated {len(rows):,} of the layer's {len(reading.present):,} rows.")
+    elif reading.choices.mode == "append":
+        reading.notes.append(f"Added {len(rows):,} to the layer's {len(reading.present):,} rows.")
 
 
 def _warn_of_gaps(table: Table, pairing: Pairing, rows: Rows, reading: Reading) -> None:
@@ -258,78 +272,3 @@ def _place(
     read_wkt_column(table, pairing)
     read_grid_column(table, pairing, reading)
     return place_records(table, pairing, numbers, near, reading)
-
-
-def _missing(table: Table, found: set[str], reading: Reading) -> tuple[str, ...]:
-    layer = reading.layer
-    if reading.choices.mode == "update":
-        needed = [*(() if "name" in found and layer.key == ("id",) else layer.key)]
-        needed += _POSITION if found & set(_POSITION) and not table.has_shapes else ()
-        return tuple(name for name in needed if name not in found)
-    needed = [column.name for column in layer.columns if column.required]
-    if table.has_shapes and layer.shape:
-        found = found | {"geometry", *_POSITION}
-    if found & set(_POSITION) or layer.shape == "any":
-        needed += _POSITION
-    if layer.shape in ("line", "polygon") and not layer.shape_is_optional:
-        needed.append("geometry")
-    if not table.records:
-        found = found | set(layer.key)  # Ids are only made for rows, and "no rows" is the better message.
-    return tuple(name for name in dict.fromkeys(needed) if name not in found)
-
-
-def _rows(
-    table: Table, columns: dict[str, list[Any]], placed: bool, missing: tuple[str, ...], reading: Reading
-) -> tuple[Rows, list[str]]:
-    """Return the sound rows, and a line for each other one. With a column missing, no row is sound."""
-    layer, mode = reading.layer, reading.choices.mode
-    if missing or (not placed and (layer.shape or _asks_crs(reading))):
-        # A row is not at fault for what the whole file lacks, such as a coordinate system.
-        unknown = (*missing, *_POSITION, *(name for name, values in columns.items() if not any(values)))
-        known = tuple(column for column in layer.columns if column.name not in unknown)
-        layer = replace(layer, columns=known, row_faults=None)
-    has_shapes = placed and layer.shape and "geometry" not in missing
-    shapes = _fitted_shapes(table.records, reading) if has_shapes else [[{}]] * len(table.records)
-    update = Update(reading) if mode == "update" and not missing else None
-    taken = {layer.key_of(row) for row in reading.present} if mode == "append" and layer.key else set()
-    rows, lines, rejected = list[Row](), list[int](), list[str]()
-
-    def reject(row: Row, line: int, faults: list[str]) -> None:
-        key = layer.key_of(row) if layer.key and all(map(row.get, layer.key)) else row.get("name")
-        rejected.append(f"row {line}{f' ({key})' if key else ''}: {'; '.join(faults)}")
-
-    for place, (record, parts) in enumerate(zip(table.records, shapes, strict=True)):
-        cells = {name: values[place] for name, values in columns.items()}
-        if record.faults:
-            others = [] if update else replace(layer, row_faults=None).parse_row(cells)[1]
-            reject(
-                cells, record.line, record.faults + [o for o in others if not o.startswith(("lon ", "lat "))]
-            )
-            continue
-        for number, part in enumerate(parts, 1):
-            row = cells | part | ({"id": f"{cells['id']}-{number}"} if parts[1:] and cells.get("id") else {})
-            merged, fault = update.merged(row, record.line) if update else (row, "")
-            if fault or layer.key_of(row) in taken:
-                reject(row, record.line, [fault or "the layer has it already; --mode update changes it"])
-            elif merged is not None:
-                rows.append(merged)
-                lines.append(record.line)
-    if update:
-        update.report()
-    sound, refused = layer.parse_rows(rows, lines)
-    return () if missing else sound, sorted(
-        rejected + refused, key=lambda line: int(re.findall(r"\d+", line)[0])
-    )
-
-
-def _asks_crs(reading: Reading) -> bool:
-    return any(question.choice == "crs" for question in reading.questions)
-
-
-def _fitted_shapes(records: list[Record], reading: Reading) -> list[list[dict[str, Any]]]:
-    from study.importing.shapes import ShapeFitter
-
-    fitter = ShapeFitter(reading)
-    shapes = [fitter.fit(record) for record in records]
-    fitter.report()
-    return shapes

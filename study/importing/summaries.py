@@ -57,7 +57,9 @@ def find_summaries(body: list[Record], position_columns: Collection[int], is_log
             above.append(record)
             continue
         groups = [above, above[group_start:]] if sum(map(len, found)) < _MOST_CHECKED else []
-        if record.fills_any(position_columns):
+        if record.fills_any(position_columns) and not _sums_coordinates(
+            record, label, above, position_columns
+        ):
             groups = []
         if any(_is_proven(record, label, group) for group in groups):
             found.proven.append(record)
@@ -107,6 +109,18 @@ def _is_proven(record: Record, label: str, others: list[Record]) -> bool:
     return any(
         abs(value - sum(known) / (1 if is_total else len(known))) <= _rounding(value) and value not in known
         for value, known in _figures(record, others)
+    )
+
+
+def _sums_coordinates(record: Record, label: str, others: list[Record], places: Collection[int]) -> bool:
+    """Whether a total was dragged across every column, so that its coordinates are no position."""
+
+    def only(each: Record, place: int) -> Record:
+        return Record(each.line, each.cells[place : place + 1])
+
+    filled = [place for place in places if record.fills_any([place])]
+    return bool(_TOTAL.fullmatch(label)) and all(
+        _is_proven(only(record, place), label, [only(each, place) for each in others]) for place in filled
     )
 
 

@@ -76,6 +76,8 @@ class Reading:
     """Titles and footnotes, which may state units."""
     unsafe_to_skip: str = ""
     """Why the other rows would be wrong without the rejected ones."""
+    has_skipped_rows: bool = False
+    """Some were taken for totals or notes."""
     advice: str = ""
     """How the rejected rows can be mended, other than in the file."""
     unknown_values: list[tuple[str, str]] = field(default_factory=list)

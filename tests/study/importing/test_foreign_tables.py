@@ -95,3 +95,9 @@ def test_the_eeas_stages_give_a_plants_level():
     )
     result = paste(f"{headers}\n{rows}", LAYERS["existing_plants"])
     assert column(result, "level") == ["nutrient removal", "nitrifying", "secondary", None]
+
+
+def test_prose_in_cells_does_not_make_spaces_the_separator():
+    remarks = ["its flow and COD are low", "shut", "to be let", "to be sold", "a b c d e f g", "sold off"]
+    text = "Farm Name,Remark\n" + "".join(f"F{at},{each}\n" for at, each in enumerate(remarks))
+    assert column(paste(text, LAYERS["generators"]), "remark") == remarks

@@ -116,3 +116,9 @@ def test_a_total_is_checked_against_its_rows(last, ids, question):
 def test_subtotals_and_their_total_are_skipped():
     text = "id,population\nA,1\nB,2\nSubtotal,3\nC,10\nD,20\nSubtotal,30\nGrand total,33\n"
     assert column(paste(text, TOWNS), "id") == ["A", "B", "C", "D"]
+
+
+def test_a_sum_of_coordinates_is_no_position():
+    text = "id,population,lon,lat\nA,1,1.5,20.25\nB,2,1.6,20.5\nTotal,3,{}\n"
+    assert column(paste(text.format("3.1,40.75"), TOWNS), "id") == ["A", "B"]
+    assert column(paste(text.format("3.1,20.4"), TOWNS), "id") == ["A", "B", "Total"]

@@ -94,6 +94,8 @@ class Tool:
     """It is offered beside the data, not beside the results."""
     upgrade: Callable[[Run], Run] | None = None
     """As a planner's."""
+    exporters: Mapping[str, Exporter] = field(default_factory=dict)
+    """By file extension."""
 
     def parameters_in(self, state: State) -> list[Field]:
         """The parameters, with the defaults that the study keeps."""
@@ -113,7 +115,7 @@ class Tool:
 
 @dataclass(frozen=True)
 class Exporter:
-    """A file format that only this planner has."""
+    """A file format that only this planner or tool has."""
 
     title: str
     write: Callable[[Run, Path], None]

@@ -1,10 +1,12 @@
 """A run's tables as files for other programs."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from study import catalogue
 from study.core.errors import InputError
 from study.core.files import written_whole
+from study.core.planner import Exporter
 from study.core.runs import PLAN, Run
 from study.core.schema import join_words
 from study.core.views import Focus
@@ -17,8 +19,14 @@ DATA_FORMATS = {".xlsx": "Excel workbook", ".csv": "CSV table", ".geojson": "Geo
 
 def data_formats(run: Run) -> dict[str, str]:
     """The title of each format that the run's data can take, by extension."""
-    own = catalogue.planner(run.planner).exporters if run.planner and run.kind == PLAN else {}
-    return DATA_FORMATS | {suffix: exporter.title for suffix, exporter in own.items()}
+    return DATA_FORMATS | {suffix: exporter.title for suffix, exporter in _own_exporters(run).items()}
+
+
+def _own_exporters(run: Run) -> Mapping[str, Exporter]:
+    if not (planner := catalogue.PLANNERS.get(run.planner)):
+        return {}
+    by_kind = {PLAN: planner.exporters, **{tool.name: tool.exporters for tool in planner.tools}}
+    return by_kind.get(run.kind, {})
 
 
 def export_data(
@@ -46,4 +54,4 @@ def export_data(
             vectors.write_geopackage(sheets, draft)
             remove_journals(path)
         else:
-            catalogue.planner(run.planner).exporters[suffix].write(run, draft)
+            _own_exporters(run)[suffix].write(run, draft)

@@ -1,1 +1,5 @@
-"""Steady flows as dated full loads. `days` picks the dates, `hours` the trucks and times, `check` audits."""
+"""Steady flows as dated trips.
+
+`visits` and `days` pick the dates of part loads and of full loads, `rounds` joins a day's pickups into trips,
+`hours` gives those their trucks and times, and `check` audits the result.
+"""

@@ -1,4 +1,4 @@
-"""How many loads go on which day: a mixed-integer programme over each flow's running count of loads.
+"""How many full loads go on which day: a mixed-integer programme over each flow's running count of loads.
 
 Stores and blends can be made elastic, at a high price, so that there is an answer which shows what is short.
 """
@@ -11,7 +11,8 @@ import numpy as np
 from optimisation.arrays import Floats, Mask
 from optimisation.codigestion.linear import linearise
 from optimisation.codigestion.problem import LimitRow
-from optimisation.codigestion.schedule.problem import Counts, ScheduleProblem
+from optimisation.codigestion.schedule.problem import Counts, Pickup, ScheduleProblem
+from optimisation.codigestion.schedule.visits import Visits
 from optimisation.highs import Indices, Model
 from optimisation.monitor import Monitor
 
@@ -37,22 +38,42 @@ class _Calendar:
     generators: Counts
     digesters: Counts
     most_slack: float
+    visited_m3: dict[int, Floats]
+    """By digester, as generators by days: what part loads have brought by the eve of each, and at the end."""
 
 
-def loads_by_day(
-    problem: ScheduleProblem, truck_minutes: float, elastic: bool, monitor: Monitor
-) -> Counts | None:
-    """Flows by days. `truck_minutes` is the work that one truck is counted on for in a day.
+def full_loads(
+    problem: ScheduleProblem, visits: Visits, truck_minutes: float, elastic: bool, monitor: Monitor
+) -> list[list[Pickup]] | None:
+    """Return each day's. `truck_minutes` is the work that one truck is counted on for in a day.
 
     Unless it is `elastic` nothing may be short, and there may be no answer. That is much quicker to settle.
     """
-    (generators, digesters), blend = problem.flows_m3_d.nonzero(), problem.blend
+    (generators, digesters), blend = (
+        (problem.flows_m3_d * visits.waits_for_full[:, None]).nonzero(),
+        problem.blend,
+    )
+    loads: list[list[Pickup]] = [[] for _ in problem.working]
+    if not len(generators):
+        return loads
     dates, worked = problem.working.nonzero()[0], np.append(0, problem.working.cumsum())
-    steady = np.outer(problem.flows_m3_d[generators, digesters] / blend.load_m3, np.append(0, dates + 1))
-    limits = linearise(replace(blend, limits=blend.limits.loosened(problem.tolerance), fixed_m3_d=None)).rows
+    loads_a_day = problem.flows_m3_d[generators, digesters] / problem.load_m3[generators]
+    steady, on_site = (
+        np.outer(loads_a_day, np.append(0, dates + 1)),
+        np.where(problem.on_site_m3_d, problem.on_site_m3_d, np.nan),
+    )
+    limits = linearise(
+        replace(blend, limits=blend.limits.loosened(problem.tolerance), fixed_m3_d=on_site)
+    ).rows
+    visited_m3, visiting = (
+        _visited(problem, visits),
+        np.array([_minutes(problem, visits.by_day[day]) for day in dates]),
+    )
     # A trip that fits in a day must not be ruled out by a cautious allowance.
     shares = np.minimum(
-        np.array([problem.round_trip_minutes(*pair) for pair in problem.pairs]) / truck_minutes, 1
+        np.array([problem.round_trip_minutes(*pair) for pair in zip(generators, digesters, strict=True)])
+        / truck_minutes,
+        1,
     )
     # Until a flow is scheduled, each load goes as soon as it is full, and its work counts as evenly spread.
     made = np.floor(steady + 1e-9)
@@ -64,12 +85,14 @@ def loads_by_day(
         )
         if not monitor.should_stop():
             slack = np.inf if elastic else 0.0
-            calendar = _Calendar(problem, model, counts, worked, generators[block], digesters[block], slack)
+            calendar = _Calendar(
+                problem, model, counts, worked, generators[block], digesters[block], slack, visited_m3
+            )
             _keep_to_course(calendar, steady[block])
             for generator in np.unique(generators[block]):
                 _hold_store(calendar, generator, made[~block & (generators == generator)].sum(axis=0))
             _hold_blends(calendar, limits)
-            _hold_fleet(calendar, shares[block], work[~block].sum(axis=0))
+            _hold_fleet(calendar, shares[block], work[~block].sum(axis=0) + visiting / truck_minutes)
             model.set_option("mip_max_nodes", _MOST_NODES)
             model.set_option("mip_abs_gap", _DRIFT_GAP)
             values = model.solve(monitor, _GAP).values
@@ -78,9 +101,29 @@ def loads_by_day(
             work[block] = shares[block, None] * np.diff(made[block])
         elif not elastic:
             return None
-    loads = np.zeros((len(made), len(problem.working)), np.int64)
-    loads[:, dates] = np.diff(made)
+    counts_by_day = np.diff(made).astype(int)
+    for flow, day in np.argwhere(counts_by_day).tolist():
+        load = Pickup(int(generators[flow]), int(digesters[flow]), float(problem.load_m3[generators[flow]]))
+        loads[dates[day]] += [load] * counts_by_day[flow, day]
     return loads
+
+
+def _visited(problem: ScheduleProblem, visits: Visits) -> dict[int, Floats]:
+    shape = len(problem.flows_m3_d), len(problem.working) + 1
+    amounts = {at: np.zeros(shape) for at in np.flatnonzero(problem.flows_m3_d.any(axis=0)).tolist()}
+    for day, pickups in enumerate(visits.by_day, 1):
+        for generator, digester, m3 in pickups:
+            amounts[digester][generator, day:] += m3
+    return amounts
+
+
+def _minutes(problem: ScheduleProblem, pickups: Sequence[Pickup]) -> float:
+    """Return roughly the truck time of some part loads: each has its stop, and its share of a trip."""
+    return sum(
+        problem.times.loading
+        + m3 / problem.load_m3[generator] * problem.round_trip_minutes(generator, digester)
+        for generator, digester, m3 in pickups
+    )
 
 
 def _blocks(digesters: Counts) -> list[Mask]:
@@ -104,13 +147,13 @@ def _keep_to_course(calendar: _Calendar, steady: Floats) -> None:
 
 def _hold_store(calendar: _Calendar, generator: int, elsewhere: Floats) -> None:
     """A day's waste arrives before its trucks do: it must fit in the store, and no more can be loaded."""
-    problem, model, load = calendar.problem, calendar.model, calendar.problem.blend.load_m3
+    problem, model, load = calendar.problem, calendar.model, calendar.problem.load_m3[generator]
     counts, m3_d = calendar.counts[calendar.generators == generator], problem.flows_m3_d[generator].sum()
     overflow = model.add_variables([_OVERFLOWING_LOAD], upper=calendar.most_slack)
     for day, is_working in enumerate(problem.working):
         before, after = calendar.worked[day : day + 2]
         made = problem.stock_m3[generator] + (day + 1) * m3_d
-        least = np.ceil((made - problem.storage_m3[generator]) / load - 1e-9) - elsewhere[before]
+        least = np.ceil((made - problem.holds_m3[generator]) / load - 1e-9) - elsewhere[before]
         if least > 0:
             model.add_row(np.append(counts[:, before], overflow), 1.0, lower=least)
         if is_working:
@@ -122,28 +165,41 @@ def _hold_blends(calendar: _Calendar, limits: Sequence[LimitRow]) -> None:
     problem, model, counts = calendar.problem, calendar.model, calendar.counts
     for row in limits:
         here = calendar.digesters == row.limit.digester
-        weights, window = row.weights[calendar.generators[here]], problem.window_days[row.limit.digester]
-        if not weights.any() or (weights.max() <= 0 <= row.upper):
+        weights, window = (
+            (row.weights * problem.load_m3)[calendar.generators[here]],
+            problem.window_days[row.limit.digester],
+        )
+        if not weights.any():
+            continue
+        visited = row.weights @ calendar.visited_m3[row.limit.digester]
+        rooms = row.upper * window - (visited[window:] - visited[:-window])
+        if weights.max() <= 0 <= rooms.min():
             continue
         scale = np.abs(weights).max()
         excess = model.add_variables([_EXCESS_LOAD * _EXCESS_STEP], 0, calendar.most_slack, integer=True)
         terms = np.concatenate([weights / scale, -weights / scale, [-_EXCESS_STEP]])
-        for first, last in dict.fromkeys(zip(calendar.worked, calendar.worked[window:], strict=False)):
+        for first, last, room in dict.fromkeys(
+            zip(calendar.worked, calendar.worked[window:], rooms, strict=False)
+        ):
             if first < last:
                 variables = np.concatenate([counts[here, last], counts[here, first], excess])
-                model.add_row(variables, terms, upper=row.upper * window / problem.blend.load_m3 / scale)
+                model.add_row(variables, terms, upper=room / scale)
 
 
 def _hold_fleet(calendar: _Calendar, shares: Floats, elsewhere: Floats) -> None:
     """`shares` are of a truck's day for one trip, and `elsewhere` the trucks that other flows take."""
-    trucks, model, counts = calendar.problem.trucks, calendar.model, calendar.counts
+    problem, model, counts = calendar.problem, calendar.model, calendar.counts
+    owned = sum(np.inf if each.count is None else each.count for each in problem.vehicles)
+    trucks = most if (most := min(problem.trucks or np.inf, owned)) < np.inf else None
     if trucks is None:
         fleet = model.add_variables([_TRUCK], integer=True)
     else:
         fleet = model.add_variables([0.0], trucks, trucks)
         # However short the fleet is, these flows keep their share of it.
-        own = shares @ calendar.problem.flows_m3_d[calendar.generators, calendar.digesters]
-        own *= len(calendar.problem.working) / len(elsewhere) / calendar.problem.blend.load_m3
+        loads_a_day = (
+            problem.flows_m3_d[calendar.generators, calendar.digesters] / problem.load_m3[calendar.generators]
+        )
+        own = shares @ loads_a_day * len(problem.working) / len(elsewhere)
         elsewhere = elsewhere * min(1.0, trucks / (own + elsewhere.mean()))
     for day, taken in enumerate(elsewhere, 1):
         variables = np.concatenate([counts[:, day], counts[:, day - 1], fleet])

@@ -37,17 +37,24 @@ class Reception:
     """One digester, which starts at the plan's steady state. Its methods raise NotConvergedError."""
 
     def __init__(self, problem: ScheduleProblem, loads: Sequence[Load], digester: int) -> None:
-        blend, planned = problem.blend, problem.flows_m3_d[:, digester]
+        blend, planned, on_site = (
+            problem.blend,
+            problem.flows_m3_d[:, digester],
+            problem.on_site_m3_d[:, digester],
+        )
         feeds = blend.wastes.known_makeup.feeds
-        self._tank, self._own = stability.tank_of(blend, digester), stability.own_feed(blend, digester)
-        self._start, self._load_m3 = stability.sound_state(blend, digester, planned), blend.load_m3
+        self._tank, self._own = (
+            stability.tank_of(blend, digester),
+            stability.whole_feed(blend, digester, on_site),
+        )
+        self._start, self._load_m3 = stability.sound_state(blend, digester, planned + on_site), blend.load_m3
         self._planned = planned @ feeds / planned.sum()
         self._arriving_m3 = np.zeros(len(problem.working) * _HOURS)
         self._arriving = np.zeros((len(self._arriving_m3), feeds.shape[1]))
         for load in (load for load in loads if load.digester == digester):
             hour = load.day * _HOURS + min(int(load.arrives // 60), _HOURS - 1)
-            self._arriving_m3[hour] += blend.load_m3
-            self._arriving[hour] += blend.load_m3 * feeds[load.generator]
+            self._arriving_m3[hour] += load.m3
+            self._arriving[hour] += load.m3 * feeds[load.generator]
         self.steady_nm3_d = float(read(self._tank, self._start).biogas_nm3_d)
 
     def course(self, tank_m3: float) -> Course:

@@ -6,7 +6,7 @@ from study.planners.codigestion import layers
 from study.planners.codigestion.needs import HAUL, missing
 from study.planners.codigestion.ranges import UNCERTAINTY
 from study.planners.codigestion.results import PLAN_TABLES, SITE_COSTS
-from study.planners.codigestion.schedule import SCHEDULE_TOOL
+from study.planners.codigestion.schedule import FEEDBACK_TOOL, SCHEDULE_TOOL
 from study.planners.codigestion.settings import BlendSettings
 from study.planners.codigestion.solver_settings import ANTS, EXACT, GENES, SEARCH, SWARM
 from study.planners.codigestion.why import WHY_TOOL
@@ -106,5 +106,6 @@ PLANNER = Planner(
         ),
         WHY_TOOL,
         SCHEDULE_TOOL,
+        FEEDBACK_TOOL,
     ),
 )

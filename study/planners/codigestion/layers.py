@@ -292,6 +292,14 @@ DIGESTERS = Layer(
             minimum=0,
         ),
         Field(
+            "bays",
+            "Unloading bays",
+            "integer",
+            meaning="Each takes one truck at a time. Blank is 1.",
+            minimum=1,
+            maximum=100,
+        ),
+        Field(
             "opening_hours",
             "Opening hours",
             "text",

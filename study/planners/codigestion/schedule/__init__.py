@@ -1,13 +1,18 @@
-"""The tool that turns a plan into dated truck loads."""
+"""The tool that turns a plan into dated truck trips."""
 
-from study.core.planner import Tool, lazy
-from study.core.schema import ASSUMED, ID, NAME, Field, Layer
-from study.core.settings import Settings, integer, number, optional, percent, text
+from dataclasses import replace
+
+from study.core.planner import Exporter, Tool, lazy
+from study.core.schema import ASSUMED, ID, LAT, LON, NAME, Field, Layer
+from study.core.settings import Settings, flag, integer, number, optional, percent, text
 from study.planners.codigestion.layers import DIGESTERS, GENERATORS, KIND
 from study.planners.haulage.layers import FROM, KM, TO
 
 _HERE = "study.planners.codigestion.schedule"
 _DATE = Field("date", "Date", "date")
+_TRUCK, _TRIP = Field("truck", "Truck", "integer"), Field("trip", "Trip", "integer")
+_VEHICLE, _CARGO = Field("vehicle", "Vehicle", "text"), Field("cargo", "Cargo", "text")
+_SCHOOL = Field("passes_school", "Passes a school", "flag")
 
 LOADS = Layer(
     "loads",
@@ -15,20 +20,50 @@ LOADS = Layer(
     (
         _DATE,
         Field("weekday", "Day", "text"),
-        Field("truck", "Truck", "integer"),
+        _TRUCK,
+        _VEHICLE,
+        _TRIP,
+        Field("stop", "Stop", "integer"),
         FROM,
         TO,
         KIND,
+        _CARGO,
         Field("m3", "Load", unit="m³"),
         Field("sets_out", "Sets out empty", "text"),
         Field("departs", "Departs loaded", "text"),
-        Field("arrives", "Arrives", "text"),
+        Field("arrives", "At the bay", "text"),
         Field("free", "Unloaded", "text"),
-        KM,
-        Field("passes_school", "Passes a school", "flag"),
+        replace(KM, meaning="To the next stop, or to the digester."),
+        _SCHOOL,
+        Field("washed", "Washed before", "flag"),
     ),
-    key=("date", "truck", "sets_out"),
+    key=("trip", "stop"),
 )
+DUTIES = Layer(
+    "duties",
+    "Drivers' duties",
+    (
+        Field("step", "Step", "integer"),
+        _DATE,
+        _TRUCK,
+        _VEHICLE,
+        _TRIP,
+        Field("starts", "From", "text"),
+        Field("ends", "To", "text"),
+        Field("activity", "Activity", "text"),
+        Field("place", "Place", "text", meaning="For a drive, where it ends."),
+        NAME,
+        _CARGO,
+        Field("m3", "Amount", unit="m³"),
+        replace(KM, meaning=""),
+        _SCHOOL,
+        Field("drive", "Route", "integer", meaning="Its line in the drives table."),
+        LON,
+        LAT,
+    ),
+    key=("step",),
+)
+DRIVES = Layer("drives", "Drives", (Field("id", "Route", "integer"),), "line")
 STORES = Layer(
     "stores",
     "Stores",
@@ -41,6 +76,10 @@ STORES = Layer(
         Field("storage_m3", "Storage", unit="m³"),
         Field("peak_m3", "Fullest", unit="m³"),
         Field("short_m3", "Storage lacking", unit="m³"),
+        Field("spoilt_m3", "Kept too long", unit="m³"),
+        Field("cost_per_m3", "Haulage", unit="¤/m³"),
+        Field("planned_cost_per_m3", "Haulage in the plan", unit="¤/m³"),
+        Field("haul_factor", "Over the estimate", unit="×", meaning="What `feed-back-haulage` writes."),
         Field("is_assumed", "Storage assumed", "flag"),
     ),
     about=GENERATORS.name,
@@ -86,7 +125,7 @@ RECEPTION = Layer(
     ),
     about=DIGESTERS.name,
 )
-TABLES = (LOADS, STORES, WINDOWS, RECEPTION, LEVELS)
+TABLES = (LOADS, DUTIES, STORES, WINDOWS, RECEPTION, LEVELS)
 
 
 class ScheduleParameters(Settings):
@@ -95,7 +134,7 @@ class ScheduleParameters(Settings):
     trucks = integer("Trucks", "", "Blank takes as few as will do.", minimum=1, maximum=10_000)
     working_days = text("Working days", "Such as `Mon-Fri` or `Mon, Wed, Sat`.", "Mon-Fri", source=ASSUMED)
     holidays = text("Holidays", "Dates with no trucks, such as `2026-12-25, 2027-01-01`.")
-    shift = text("Drivers' hours", "From setting out to the last unloading.", "06:00-18:00", source=ASSUMED)
+    shift = text("Drivers' hours", "From leaving the base to coming back.", "06:00-18:00", source=ASSUMED)
     opening_hours = text(
         "Digesters open", "For those with no hours of their own.", "07:00-17:00", source=ASSUMED
     )
@@ -109,9 +148,16 @@ class ScheduleParameters(Settings):
     )
     tolerance_percent = percent("Blend tolerance", "By how much a window may pass a limit.", 10.0, maximum=99)
     storage_days = number("Storage, where blank", "d", "Of flow, on top of one load.", 5.0, maximum=366)
-    loading_minutes = number("Loading", "min", "At the generator.", 20.0, maximum=1440)
-    unloading_minutes = number("Unloading", "min", "At the digester.", 20.0, maximum=1440)
-    speed_kmh = number("Speed on links", "km/h", "Where there is no road route.", 45.0, positive=True)
+    loading_minutes = number("Loading", "min", "At each stop. Blank takes the truck's setting.", maximum=1440)
+    unloading_minutes = number("Unloading", "min", "Blank takes the truck's setting.", maximum=1440)
+    speed_kmh = number("Speed on links", "km/h", "Blank takes the truck's setting.", positive=True)
+    washing_minutes = number("Washing", "min", "Before a change of cargo.", 30.0, maximum=1440)
+    break_after_hours = number(
+        "Break after", "h", "Of driving and loading together.", 4.5, positive=True, maximum=24
+    )
+    break_minutes = number("Break", "min", "It is not paid.", 45.0, maximum=1440)
+    most_driving_hours = number("Most driving", "h", "In one day.", 9.0, positive=True, maximum=24)
+    several_stops = flag("Collection rounds", "Otherwise each trip has one stop.", True)
     gas_swing_percent = number(
         "Gas above the plan's",
         "%",
@@ -132,9 +178,17 @@ class ScheduleParameters(Settings):
 SCHEDULE_TOOL = Tool(
     "schedule",
     "Truck schedule",
-    "Turn the plan's flows into dated full loads, each with a truck and its times.",
+    "Turn the plan's flows into dated collection rounds, each with a truck and its times.",
     lazy(f"{_HERE}.make:make_schedule"),
     ScheduleParameters.fields(),
     lazy(f"{_HERE}.present:present"),
-    TABLES,
+    (*TABLES, DRIVES),
+    upgrade=lazy(f"{_HERE}.upgrading:upgrade"),
+    exporters={".html": Exporter("Drivers' sheets", lazy(f"{_HERE}.sheets:write_driver_sheets"))},
+)
+FEEDBACK_TOOL = Tool(
+    "feed-back-haulage",
+    "Use the schedule's costs",
+    "Price each generator's haulage as it came out in the latest truck schedule, for the next solve.",
+    lazy(f"{_HERE}.feedback:feed_back"),
 )

@@ -29,6 +29,7 @@ from study.planners.codigestion.charts import KIND_COLOURS, KIND_NAMES
 from study.planners.codigestion.details import ScheduleDetails
 from study.planners.codigestion.layers import DIGESTERS
 from study.planners.codigestion.schedule import (
+    DUTIES,
     LEVELS,
     LOADS,
     RECEPTION,
@@ -37,6 +38,7 @@ from study.planners.codigestion.schedule import (
     WINDOWS,
     ScheduleParameters,
 )
+from study.planners.codigestion.schedule.day_map import day_layers, truck_cards
 from study.planners.codigestion.schedule.times import WEEKDAYS
 
 Dates = Sequence[datetime.date]
@@ -53,26 +55,50 @@ def present(run: Run, focus: Focus) -> View:
         pages[(day + start.weekday()) // (7 * _WEEKS_SHOWN)].append(day)
     page, digesters = focus.choice("weeks", len(pages)), list(ScheduleDetails.of(run).blend)
     digester = focus.choice("digester", len(digesters))
+    by_date: dict[str, list[Row]] = defaultdict(list)
+    for row in run.tables[DUTIES.name]:
+        by_date[row["date"]].append(row)
+    driven = list(by_date)
+    shown = focus.choice("day", len(driven))
+    steps = by_date[driven[shown]] if driven else []
     selectors = [
+        Selector(
+            "day",
+            "Day",
+            [f"{date:%a} {_day(date)}" for date in map(datetime.date.fromisoformat, driven)],
+            shown,
+            slider=True,
+        ),
         Selector("weeks", "Calendar", [f"From {_day(dates[days[0]])}" for days in pages.values()], page),
         Selector("digester", "Digester", digesters, digester),
     ]
     return View(
         figures=[
-            Figure("Loads", len(loads), f"in {len(dates)} days"),
+            Figure("Trips", run.summary["trips"], f"in {len(dates)} days"),
             Figure("Trucks", run.summary["trucks"]),
+            Figure("Driven", run.summary["truck_km"], "km"),
+            Figure("Cost", run.summary["cost"], run.currency),
             Figure("Fullest store", max(map(_fullness, stores)), "%"),
             Figure(
                 "Worst blend", max((row["beyond_percent"] for row in windows), default=0), "% past a limit"
             ),
         ],
         cards=[
-            _reception_card(row)
-            for row in run.tables.get(RECEPTION.name, ())
-            if row.get("tank_m3") is not None
+            *truck_cards(steps),
+            *(
+                _reception_card(row)
+                for row in run.tables.get(RECEPTION.name, ())
+                if row.get("tank_m3") is not None
+            ),
         ],
+        map_layers=day_layers(run, steps) if steps else (),
+        hints=[
+            "Click a day of the calendar to see its trips. Export the results as a web page to print the "
+            "drivers' sheets."
+        ]
+        * bool(steps),
         charts=[
-            _calendar(run, dates, pages[page]),
+            _calendar(run, dates, pages[page], driven, shown),
             *(
                 chart
                 for name in digesters[digester : digester + 1]
@@ -82,7 +108,11 @@ def present(run: Run, focus: Focus) -> View:
             *(_blend_chart(run, dates, name) for name in digesters[digester : digester + 1]),
             _loads_chart(loads, dates),
         ],
-        sheets=[Sheet(layer, run.tables[layer.name]) for layer in TABLES if layer.name in run.tables],
+        sheets=[
+            Sheet(layer, run.tables[layer.name])
+            for layer in TABLES
+            if run.tables.get(layer.name) or layer is LOADS
+        ],
         selectors=[selector for selector in selectors if len(selector.options) > 1],
         notes=_notes(run),
         follows_selection=True,
@@ -106,15 +136,18 @@ def _notes(run: Run) -> list[str]:
     notes = [f"Schedules run {run.summary['plan']}."]
     if not run.summary["short"]:
         notes.append(
-            "No store overflows, and over any one retention time each blend is within "
+            "No store overflows, no waste spoils, and over any one retention time each blend is within "
             f"{given.tolerance_percent:g}% of its limits."
         )
+    if (planned := run.summary["planned_cost"]) is not None:
+        notes.append(f"The plan took these days' haulage to cost {planned:,.0f} {run.currency}.")
     if any(row["is_assumed"] for row in run.tables[STORES.name]):
         notes.append(f"Where storage is blank, one load and {given.storage_days:g} days are assumed.")
     return notes
 
 
-def _calendar(run: Run, dates: Dates, days: Sequence[int]) -> Diagram:
+def _calendar(run: Run, dates: Dates, days: Sequence[int], driven: list[str], shown: int) -> Diagram:
+    """`driven` has the dates on which any truck is out, of which one is shown on the map."""
     by_date: dict[str, list[Row]] = defaultdict(list)
     for load in run.tables[LOADS.name]:
         by_date[load["date"]].append(load)
@@ -135,7 +168,9 @@ def _calendar(run: Run, dates: Dates, days: Sequence[int]) -> Diagram:
             for row in loads[:30]
         )
         place = (centres[date.weekday()], y, widths[date.weekday()], _DAY_HEIGHT)
-        boxes.append(Box(_day_text(date, loads), *place, BLUE, not loads, tip))
+        at = driven.index(date.isoformat()) if date.isoformat() in driven else None
+        colour, picks = VERMILION if at == shown else BLUE, None if at is None else ("day", at)
+        boxes.append(Box(_day_text(date, loads), *place, colour, not loads, tip, picks))
     return Diagram("Calendar", boxes)
 
 

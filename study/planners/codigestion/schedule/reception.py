@@ -3,7 +3,7 @@
 import numpy as np
 
 from optimisation.codigestion import stability
-from optimisation.codigestion.schedule.problem import ScheduleProblem
+from optimisation.codigestion.schedule.problem import ScheduleProblem, loads_of
 from optimisation.codigestion.schedule.reception import LARGEST_TANK_DAYS, Course, Reception
 from optimisation.codigestion.schedule.solve import Schedule
 from optimisation.monitor import Monitor, StoppedError, TimeShare
@@ -26,14 +26,15 @@ def simulate_schedule(
     given, hourly = ScheduleParameters(job.parameters), {}
     rows: list[Row] = []
     monitor = TimeShare(job.monitor, given.time_limit_s)
-    digesters = sorted({load.digester for load in schedule.loads})
+    loads = loads_of(problem, schedule.duties)
+    digesters = sorted({load.digester for load in loads})
     for done, at in enumerate(digesters):
         site = case.digesters[at]["id"]
         job.monitor.report("Simulating the digesters", done / len(digesters))
         why_not = stability.why_not_simulated(case.problem, at)
         try:
             if not why_not:
-                reception = Reception(problem, schedule.loads, at)
+                reception = Reception(problem, loads, at)
                 row, hourly[site] = _simulated(case, at, reception, given.gas_swing_percent / 100, monitor)
         except StoppedError:
             why_not = "time ran out"
@@ -51,6 +52,9 @@ def _simulated(
 ) -> tuple[Row, HourlyCourse]:
     capacity, existing_m3 = case.problem.biogas_capacity_nm3_d[at], case.digesters[at]["reception_m3"]
     has_room = bool(reception.steady_nm3_d < _FULL_ENGINE * capacity)
+    if case.practice and case.digesters[at]["biogas_capacity_nm3_d"] is None:
+        # The plan has sized this engine for the mean gas, and leaves the peaks to the gas holder.
+        capacity, has_room = np.nan, False
     limit = float(capacity) if has_room else (1 + swing) * reception.steady_nm3_d
     needed, is_enough = reception.smallest_tank(limit, monitor)
     course, tipped = needed if existing_m3 is None else reception.course(existing_m3), reception.course(0.0)

@@ -71,7 +71,7 @@ def full_loads(
     )
     # A trip that fits in a day must not be ruled out by a cautious allowance.
     shares = np.minimum(
-        np.array([problem.round_trip_minutes(*pair) for pair in zip(generators, digesters, strict=True)])
+        np.array([problem.round_trip_minutes(*pair) for pair in np.c_[generators, digesters].tolist()])
         / truck_minutes,
         1,
     )

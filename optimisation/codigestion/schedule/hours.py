@@ -1,4 +1,4 @@
-"""One day's trips, given to trucks and timed. Each truck is filled in turn, with the trip that wastes least."""
+"""One day's trips, given to trucks and timed. Each truck is filled in turn, wasting least."""
 
 import math
 from collections import Counter
@@ -24,7 +24,7 @@ _ROUNDING_M3 = 1e-6
 
 
 @dataclass
-class _Truck:
+class Truck:
     vehicle: int
     base: int | None
     cargo: str | None = None
@@ -35,7 +35,7 @@ class Fleet:
 
     def __init__(self, problem: ScheduleProblem) -> None:
         self._problem = problem
-        self._trucks: list[_Truck] = []
+        self._trucks: list[Truck] = []
 
     def timetable(
         self, day: int, trips: Sequence[Trip], urgent: Collection[int] = ()
@@ -52,7 +52,7 @@ class Fleet:
             self._add_trucks(today)
         return today.duties(self._trucks), today.waiting
 
-    def _in_order(self, today: "_Day") -> Iterator[tuple[int, _Truck]]:
+    def _in_order(self, today: "_Day") -> Iterator[tuple[int, Truck]]:
         """Yield each truck when it is the one that suits the waiting trips best."""
         idle = dict(enumerate(self._trucks))
         while idle and today.waiting:
@@ -65,7 +65,7 @@ class Fleet:
         while today.waiting and len(self._trucks) < (problem.trucks or math.inf):
             used = Counter(truck.vehicle for truck in self._trucks)
             spare = [
-                _Truck(at, each.depot)
+                Truck(at, each.depot)
                 for at, each in enumerate(problem.vehicles)
                 if at not in useless and (each.count is None or used[at] < each.count)
             ]
@@ -86,8 +86,8 @@ class _Day:
         self._bays = Bays(problem)
         self._clocks: dict[int, Clock] = {}
 
-    def unsuitability(self, truck: _Truck) -> tuple[float, float]:
-        """Return what a truck costs for each m³ of the trips that it could take, and its least waste on them."""
+    def unsuitability(self, truck: Truck) -> tuple[float, float]:
+        """Return a truck's cost for each m³ of the trips that it could take, and its least waste on them."""
         vehicle = self._problem.vehicles[truck.vehicle]
         if not (trips := [trip for trip in self.waiting if fits(self._problem, trip, vehicle)]):
             return math.inf, math.inf
@@ -95,7 +95,7 @@ class _Day:
         wastes = sorted(self._waste(trip, truck.base, truck.base, truck.cargo) for trip in trips)[:3]
         return round(vehicle.cost_per_hour / largest_m3, 1), sum(wastes) / len(wastes)
 
-    def fill(self, number: int, truck: _Truck) -> bool:
+    def fill(self, number: int, truck: Truck) -> bool:
         """Give a truck trips until none fits. Return whether it took any."""
         count = len(self.waiting)
         while found := self._next_trip(self._clocks.get(number), truck):
@@ -110,13 +110,13 @@ class _Day:
         self.waiting = [part for trip in self.waiting for part in _parts(problem, trip)]
         return len(self.waiting) > before
 
-    def duties(self, trucks: Sequence[_Truck]) -> list[Duty]:
+    def duties(self, trucks: Sequence[Truck]) -> list[Duty]:
         return [
             Duty(self._day, number, trucks[number].vehicle, tuple(clock.at_home().steps))
             for number, clock in sorted(self._clocks.items())
         ]
 
-    def _next_trip(self, clock: Clock | None, truck: _Truck) -> tuple[Trip, Clock] | None:
+    def _next_trip(self, clock: Clock | None, truck: Truck) -> tuple[Trip, Clock] | None:
         problem, place = self._problem, clock.place if clock else truck.base
         trips = (
             trip
@@ -151,7 +151,7 @@ def fits(problem: ScheduleProblem, trip: Trip, vehicle: VehicleType) -> bool:
     return is_light_enough and problem.cargo[trip[0].generator] in vehicle.carries
 
 
-def set_out(problem: ScheduleProblem, trip: Trip, truck: _Truck, bays: Bays) -> Clock | None:
+def set_out(problem: ScheduleProblem, trip: Trip, truck: Truck, bays: Bays) -> Clock | None:
     """Return a truck after its first trip of the day. It stays at its base, sooner than wait on the road."""
     base = problem.place_of(trip[0].digester) if truck.base is None else truck.base
 
@@ -175,7 +175,7 @@ def can_be_driven(problem: ScheduleProblem, generator: int, digester: int) -> bo
     """Whether a truck with nothing else to do has time for one trip."""
     trip = (Pickup(generator, digester, 0.0),)
     return any(
-        fits(problem, trip, vehicle) and set_out(problem, trip, _Truck(at, vehicle.depot), Bays(problem))
+        fits(problem, trip, vehicle) and set_out(problem, trip, Truck(at, vehicle.depot), Bays(problem))
         for at, vehicle in enumerate(problem.vehicles)
     )
 

@@ -174,10 +174,10 @@ def loads_of(problem: ScheduleProblem, duties: Sequence[Duty]) -> list[Load]:
     loads = []
     for duty in duties:
         for steps in duty.trips():
-            end = next(step for step in steps if step.activity == Activity.UNLOAD)
-            digester = end.place - problem.place_of(0)
             loads += [
-                Load(duty.day, step.place, digester, step.m3, end.start)
+                Load(duty.day, step.place, end.place - problem.place_of(0), step.m3, end.start)
+                for end in steps
+                if end.activity == Activity.UNLOAD
                 for step in steps
                 if step.activity == Activity.LOAD
             ]

@@ -4,6 +4,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
+from typing import Any, cast
 
 import numpy as np
 
@@ -82,8 +83,8 @@ class Rounds:
                 for each in problem.vehicles
                 if problem.cargo[first.generator] in each.carries
             ],
-            distance_matrices=[km],
-            duration_matrices=[minutes],
+            distance_matrices=[cast(Any, km)],
+            duration_matrices=[cast(Any, minutes)],
         )
         remaining = iter(range(min(_ITERATIONS_PER_PICKUP * len(pickups), _MOST_ITERATIONS)))
 

@@ -50,8 +50,7 @@ def solve(problem: ScheduleProblem, monitor: Monitor) -> Schedule:
         np.full(len(problem.load_m3), float(problem.longest_interval_days)),
     )
     best = _best_for(problem, plan_visits(problem, rounds, intervals), rounds, monitor)
-    # A rare visit brings much at once. Where that breaks a blend, its digester's producers are visited
-    # weekly.
+    # A rare visit brings much at once. Where that breaks a blend, the producers are visited weekly.
     unsteady = sorted({each.check.site for each in best.audit.windows if not each.holds})
     is_rare = problem.flows_m3_d[:, unsteady].any(axis=1) & (problem.sent_m3_d * WEEK < problem.load_m3)
     if is_rare.any() and not monitor.should_stop():

@@ -50,7 +50,7 @@ def plan_visits(problem: ScheduleProblem, rounds: Rounds, most_days: Floats) -> 
 
 
 def days_to_next_working_day(problem: ScheduleProblem) -> Floats:
-    """By day. After the last working day, the wait is that of a week earlier, or else to the horizon's end."""
+    """By day. The last wait is that of a week earlier, or else to the horizon's end."""
     dates, every = np.flatnonzero(problem.working), np.arange(len(problem.working))
     later = dates + WEEK
     after = later[later >= len(every)].min(initial=len(every) + WEEK) if len(every) >= WEEK else len(every)
@@ -62,7 +62,7 @@ def days_to_next_working_day(problem: ScheduleProblem) -> Floats:
 def _regular_rounds(
     problem: ScheduleProblem, rounds: Rounds, days: Floats, is_visited: Mask
 ) -> dict[int, Mask]:
-    """Return each small producer's calendar: whether it is visited, for each day of a cycle of whole weeks."""
+    """Return whether each small producer is visited, for each day of a cycle of whole weeks."""
     groups: dict[tuple[int, str, int], list[int]] = defaultdict(list)
     for at in np.flatnonzero(is_visited & (days >= 1)).tolist():
         interval = int(WEEK * (days[at] // WEEK) or days[at])

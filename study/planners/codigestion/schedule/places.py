@@ -59,7 +59,8 @@ class Places:
             for each in drives
             if min(each) < self.first_digester <= max(each) < self.first_depot
         }
-        traced, lines = self._case.hauls.traced([self._ids(*pair) for pair in hauled]), {}
+        traced = self._case.hauls.traced([self._ids(*pair) for pair in hauled])
+        lines: dict[tuple[int, int], Any] = {}
         for start, end in (pair for pair in hauled if self._ids(*pair) in traced):
             route = traced[self._ids(start, end)]
             lines |= {(start, end): line_of(route.line), (end, start): line_of(route.return_line)}

@@ -46,7 +46,8 @@ def _page(run: Run, steps: Rows) -> str:
     first, date = steps[0], datetime.date.fromisoformat(steps[0]["date"])
     title = f"Truck {first['truck']} ({first['vehicle']}): {date:%A} {date.day} {date:%B %Y}"
     km = sum(row["km"] or 0 for row in steps)
-    about = f"Start at {first['starts']} and finish at {steps[-1]['ends']}, both at {_site(steps[-1])}. {km:,.0f} km in all."
+    about = f"Start at {first['starts']} and finish at {steps[-1]['ends']}, both at {_site(steps[-1])}."
+    about += f" The day is {km:,.0f} km in all."
     if (barred := ScheduleParameters(run.parameters).school_hours) and any(
         row["passes_school"] for row in steps
     ):

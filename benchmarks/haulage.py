@@ -33,7 +33,10 @@ def main() -> None:
         rows.append(
             [
                 name,
-                *(f"{rounds[key]:,.0f} / {single[key]:,.0f}" for key in ("truck_km", "cost", "trucks", "seconds")),
+                *(
+                    f"{rounds[key]:,.0f} / {single[key]:,.0f}"
+                    for key in ("truck_km", "cost", "trucks", "seconds")
+                ),
                 f"{rounds['planned_cost']:,.0f}",
                 f"{megabytes:,.0f}",
                 verdict(is_met),
@@ -47,7 +50,9 @@ def main() -> None:
     large, rows = {"full": (1000, 50), "quick": (250, 12), "smoke": (6, 2)}[size], []
     for costing in ("full",) if size == "smoke" else ("simple", "full"):
         (seconds, gap), megabytes = in_fresh_process(_plan, costing, *large)
-        rows.append([costing, f"{seconds:.1f}", f"{100 * gap:.2f}", f"{megabytes:,.0f}", verdict(gap <= _MOST_GAP)])
+        rows.append(
+            [costing, f"{seconds:.1f}", f"{100 * gap:.2f}", f"{megabytes:,.0f}", verdict(gap <= _MOST_GAP)]
+        )
     title = "A whole solve of {:,} generators and {} digesters, read, checked and saved".format(*large)
     print_table(title, ("Costing", "Seconds", "Gap (%)", "MB", "0.5%"), rows)
 
@@ -60,13 +65,33 @@ def _region(folder: str, name: str, generators: int, digesters: int) -> tuple[St
     rows = []
     for at, (lon, lat) in enumerate(sources.tolist()):
         waste, least, most = _WASTES[name][at % len(_WASTES[name])]
-        rows.append({"id": f"G{at}", "waste_type": waste, "volume_m3_d": rng.uniform(least, most), "lon": lon, "lat": lat})
+        rows.append(
+            {
+                "id": f"G{at}",
+                "waste_type": waste,
+                "volume_m3_d": rng.uniform(least, most),
+                "lon": lon,
+                "lat": lat,
+            }
+        )
     study = Study.create(Path(folder) / "region.gpkg")
     study.replace("generators", rows)
     tank = {"volume_m3": 8000, "own_m3_d": 200, "own_waste_type": "mixed sludge", "spare_n_kg_d": 400}
-    study.replace("digesters", [tank | {"id": f"D{at}", "lon": lon, "lat": lat} for at, (lon, lat) in enumerate(tanks.tolist())])
-    study.replace("links", [{"from": f"G{w}", "to": f"D{r}", "km": float(each), "social_impact": 1} for (w, r), each in np.ndenumerate(km)])
-    return study, [{"from": row["id"], "to": f"D{r}", "m3_d": row["volume_m3_d"]} for row, r in zip(rows, km.argmin(axis=1), strict=True)]
+    study.replace(
+        "digesters",
+        [tank | {"id": f"D{at}", "lon": lon, "lat": lat} for at, (lon, lat) in enumerate(tanks.tolist())],
+    )
+    study.replace(
+        "links",
+        [
+            {"from": f"G{w}", "to": f"D{r}", "km": float(each), "social_impact": 1}
+            for (w, r), each in np.ndenumerate(km)
+        ],
+    )
+    return study, [
+        {"from": row["id"], "to": f"D{r}", "m3_d": row["volume_m3_d"]}
+        for row, r in zip(rows, km.argmin(axis=1), strict=True)
+    ]
 
 
 def _schedule_both_ways(name: str, generators: int, digesters: int, days: int) -> list[Row]:

@@ -14,6 +14,9 @@ from optimisation.highs import Indices, Model
 from optimisation.monitor import Monitor
 from optimisation.units import DAYS_PER_YEAR
 
+_NEIGHBOURS = 4
+_IN_USE = 0.05
+"""Of a relaxed choice. Rounding a reception down would shut its digester."""
 _NOTHING_M3_D = 1e-6
 _GAP = 1e-4
 
@@ -166,7 +169,7 @@ class Choices:
         thickening = np.ones(len(self._factors))
         thickens = self._offered[values[self._thickens] > 0.5]
         thickening[thickens] = self._factors[thickens]
-        receives, pasteurises = values[self._receives] > 0.5, values[self._pasteurises] > 0.5
+        receives, pasteurises = values[self._receives] > _IN_USE, values[self._pasteurises] > _IN_USE
         return Equipment(receives, pasteurises, thickening, self._disposal.ways(values))
 
     def flows(self, values: Floats) -> Floats:
@@ -185,7 +188,22 @@ class Choices:
             flows = programme.steps[needs_it[self._owners, at], at]
             weights = np.append(np.full(len(flows), programme.unit_m3), -most_m3_d[at])
             programme.model.add_row(np.append(flows, built[at]), weights, upper=0.0)
+        if not is_whole:
+            self._tie_to_neighbours(built, needs_it & (per_year > 0))
         return built
+
+    def _tie_to_neighbours(self, built: Indices, needs_it: Mask) -> None:
+        """Make a relaxation pay for whole works where a near generator sends all that it has."""
+        problem, programme = self._problem, self._programme
+        for generator, near in enumerate(np.argsort(problem.km, axis=1)[:, :_NEIGHBOURS]):
+            rows = np.flatnonzero(self._owners == generator)
+            weights = np.array([1.0, self._factors[generator]][: len(rows)]) * programme.unit_m3
+            for at in near[needs_it[generator, near]]:
+                programme.model.add_row(
+                    np.append(programme.steps[rows, at], built[at]),
+                    np.append(weights, -problem.wastes.m3_d[generator]),
+                    upper=0.0,
+                )
 
     def _balance(self, generator: int) -> None:
         """A generator's sludge goes to digesters or by its way. All of it is raw, or all is thick."""

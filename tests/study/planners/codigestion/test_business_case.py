@@ -2,8 +2,10 @@ from collections import Counter
 
 import pytest
 
+from optimisation.codigestion import siting
+
 SLUDGE = {"waste_type": "mixed sludge", "volume_m3_d": 10, "solids_percent": 2.5}
-FOOD = {"waste_type": "food waste", "volume_m3_d": 5}
+FOOD = {"waste_type": "food waste", "volume_m3_d": 5, "gate_fee_per_m3": 60}
 HOST = {"host_pe": 60_000, "spare_n_kg_d": 500}
 
 
@@ -45,7 +47,9 @@ def test_the_saving_payback_and_npv_follow_from_the_ledger(example):
     assert case["payback_years"] == pytest.approx(capex / -opex)
     for row in (row for row in rows if row["capex"]):
         assert row["site"]
-        assert row["capital_per_year"] == pytest.approx(row["capex"] * 0.03 / (1 - 1.03 ** -row["life_years"]))
+        assert row["capital_per_year"] == pytest.approx(
+            row["capex"] * 0.03 / (1 - 1.03 ** -row["life_years"])
+        )
 
 
 def test_a_trickle_does_not_pay_for_its_reception_and_that_is_said_first(priced):
@@ -55,9 +59,13 @@ def test_a_trickle_does_not_pay_for_its_reception_and_that_is_said_first(priced)
 
 
 def test_haulage_is_time_and_distance(priced):
-    run = priced(FOOD | {"waste_type": "mixed sludge", "volume_m3_d": 20}, thickened_percent=0).solve("codigestion")
+    run = priced(FOOD | {"waste_type": "mixed sludge", "volume_m3_d": 20}, thickened_percent=0).solve(
+        "codigestion"
+    )
     hours = 1.1 * (2 * 5 / 45 + 40 / 60)
-    assert yearly(run.tables["plan_ledger"])["haulage"] == pytest.approx(365 * (65 * hours + 0.75 * 10), rel=0.02)
+    assert yearly(run.tables["plan_ledger"])["haulage"] == pytest.approx(
+        365 * (65 * hours + 0.75 * 10), rel=0.02
+    )
 
 
 def test_reject_water_is_priced_and_limited_by_the_host(priced):
@@ -68,14 +76,16 @@ def test_reject_water_is_priced_and_limited_by_the_host(priced):
 
 def test_electricity_beyond_the_hosts_need_earns_only_the_export_tariff(priced):
     savings = [
-        priced(FOOD, host={"host_kwh_d": kwh_d}).solve("codigestion").summary["business_case"]["saving_per_year"]
+        priced(FOOD, host={"host_kwh_d": kwh_d})
+        .solve("codigestion")
+        .summary["business_case"]["saving_per_year"]
         for kwh_d in (1e5, 0)
     ]
     assert savings[0] > savings[1] + 20_000
 
 
 def test_by_products_need_a_pasteuriser(priced):
-    waste = FOOD | {"cargo": "animal by-products", "gate_fee_per_m3": 60}
+    waste = FOOD | {"cargo": "animal by-products"}
     assert {"pasteuriser", "reception"} <= built(priced(waste).solve("codigestion"))
     equipped = priced(waste, host={"has_pasteuriser": True, "reception_m3": 100}).solve("codigestion")
     assert sent(equipped) == pytest.approx(5)
@@ -92,7 +102,9 @@ def test_thin_sludge_is_thickened_where_that_saves_more_than_it_costs(priced):
 def test_a_cheap_destination_takes_what_it_has_room_for(priced, kind):
     study = priced(SLUDGE, SLUDGE, host={"spare_m3_d": 0}, mobile_press_per_m3=20, thickened_percent=0)
     alone = study.solve("codigestion").summary["business_case"]["cost_per_year"]
-    study.replace("destinations", [{"id": "H", "kind": kind, "price_per_dry_t": 10, "capacity_dry_t_year": 100}])
+    study.replace(
+        "destinations", [{"id": "H", "kind": kind, "price_per_dry_t": 10, "capacity_dry_t_year": 100}]
+    )
     links = [{"from": each, "to": "H", "km": 3, "social_impact": 1} for each in ("C1", "C2")]
     study.replace("links", [*study.rows("links"), *links])
     run = study.solve("codigestion")
@@ -103,8 +115,18 @@ def test_a_cheap_destination_takes_what_it_has_room_for(priced, kind):
 def test_what_already_goes_to_the_digester_is_no_saving(priced):
     study = priced(SLUDGE | {"volume_m3_d": 20}, host={"reception_m3": 200}, thickened_percent=0)
     assert study.solve("codigestion").summary["business_case"]["saving_per_year"] > 10_000
-    study.replace("generators", [study.rows("generators")[0] | {"goes_to_today": study.rows("digesters")[0]["id"]}])
+    study.replace(
+        "generators", [study.rows("generators")[0] | {"goes_to_today": study.rows("digesters")[0]["id"]}]
+    )
     assert study.solve("codigestion").summary["business_case"]["saving_per_year"] == pytest.approx(0, abs=1)
+
+
+def test_a_large_case_that_relaxes_its_works_still_builds_the_reception(priced, monkeypatch):
+    study = priced(SLUDGE, SLUDGE | {"volume_m3_d": 4})
+    whole = study.solve("codigestion").objective
+    monkeypatch.setattr(siting, "MANY_PAIRS", 0)
+    assert study.solve("codigestion").objective == pytest.approx(whole)
+    assert whole > 0
 
 
 def test_a_heuristic_and_the_why_tool_use_the_same_prices(priced):
@@ -117,7 +139,7 @@ def test_a_heuristic_and_the_why_tool_use_the_same_prices(priced):
 def test_a_price_on_nuisance_buys_quieter_routes(example):
     study = example("valley")
     cheap = study.solve("codigestion")
-    study.set({"codigestion.exposure_price_per_km": 10})
+    study.set({"codigestion.exposure_cost_per_km": 10})
     quiet = study.solve("codigestion")
     assert quiet.summary["totals"]["exposure_km_per_year"] < cheap.summary["totals"]["exposure_km_per_year"]
     assert any(row["detour"] for row in quiet.tables["flows"])

@@ -1,6 +1,5 @@
 import pytest
 
-from outfall import InputError
 from study.reporting.presenting import view_of
 
 FORTNIGHT = {"start": "2027-01-04", "days": 14}
@@ -34,7 +33,7 @@ def test_valleys_schedule_costs_what_its_plan_assumed_and_is_printed(example, ou
 def test_a_mixed_fleet_sets_out_from_its_depot_and_its_costs_are_fed_back(hauling):
     vehicles = [
         {"id": "tanker", "carries": "liquid sludge", "lon": 0.1, "lat": 0},
-        {"id": "van", "carries": "food waste", "payload_t": 6, "count": 1},
+        {"id": "van", "carries": "food waste", "payload_t": 8, "count": 1},
     ]
     food = {"waste_type": "whey", "volume_m3_d": 0.5, "gate_fee_per_m3": 90}
     study = hauling(SLUDGE, food, food, vehicles=vehicles)
@@ -51,8 +50,8 @@ def test_a_mixed_fleet_sets_out_from_its_depot_and_its_costs_are_fed_back(haulin
 
 
 def test_a_waste_that_no_vehicle_may_carry_is_named(hauling):
-    with pytest.raises(InputError, match=r"C1.*carries"):
-        hauling(SLUDGE, vehicles=[{"id": "skip", "carries": "cake"}]).solve("codigestion")
+    run = hauling(SLUDGE, vehicles=[{"id": "skip", "carries": "cake"}]).solve("codigestion")
+    assert "waste of C1. Add 'liquid sludge' to the carries column" in run.warnings[0]
 
 
 def test_a_store_that_overflows_whatever_is_done_is_named_with_the_size_it_needs(hauling):

@@ -21,6 +21,11 @@ _WASTES = {
     "small producers": (("mixed sludge", 0.05, 0.4), ("grease trap", 0.02, 0.15)),
 }
 """The types of generator, which take turns, each with its least and most m³/d."""
+_COSTINGS: dict[str, Row] = {
+    "simple, in steps of 1 m³/d": {"codigestion.costing": "simple", "codigestion.step_m3": 1},
+    "simple": {"codigestion.costing": "simple"},
+    "full": {},
+}
 
 
 def main() -> None:
@@ -48,7 +53,7 @@ def main() -> None:
         rows,
     )
     large, rows = {"full": (1000, 50), "quick": (250, 12), "smoke": (6, 2)}[size], []
-    for costing in ("full",) if size == "smoke" else ("simple", "full"):
+    for costing in list(_COSTINGS)[-1 if size == "smoke" else 0 :]:
         (seconds, gap), megabytes = in_fresh_process(_plan, costing, *large)
         rows.append(
             [costing, f"{seconds:.1f}", f"{100 * gap:.2f}", f"{megabytes:,.0f}", verdict(gap <= _MOST_GAP)]
@@ -109,7 +114,7 @@ def _plan(costing: str, generators: int, digesters: int) -> tuple[float, float]:
     stability.compile_simulation()
     with tempfile.TemporaryDirectory() as folder:
         study, _ = _region(folder, next(iter(_WASTES)), generators, digesters)
-        study.set({"codigestion.costing": costing})
+        study.set(_COSTINGS[costing])
         run, seconds = timed(lambda: study.solve("codigestion"))
     return seconds, math.inf if run.gap is None else run.gap
 

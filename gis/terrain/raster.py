@@ -73,7 +73,7 @@ def read_terrain(
     """
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning))
-        stack.enter_context(rasterio.Env(GTIFF_REPORT_COMPD_CS=True))
+        stack.enter_context(rasterio.Env(GTIFF_REPORT_COMPD_CS=True, CPL_VSIL_GZIP_WRITE_PROPERTIES=False))
         sources, elsewhere = list[_Source](), []
         for path in [paths] if isinstance(paths, Path) else paths:
             found = [_open(stack, address, name, crs) for address, name in _rasters_in(path)]
@@ -112,7 +112,7 @@ def _unreadable_explained(name: str) -> Iterator[None]:
     except RasterioError as error:
         raise GisError(
             f"{name} cannot be read as an elevation raster. Use a GeoTIFF, or an SRTM tile "
-            "under its own name, such as N42E001.hgt or N42E001.hgt.zip."
+            "under its own name, such as N42E001.hgt, .hgt.zip or .hgt.gz."
         ) from error
 
 
@@ -157,6 +157,8 @@ def _rasters_in(path: Path) -> list[tuple[Path | str, str]]:
     """The address that GDAL has for each raster in a file, and its name for a message."""
     if not path.is_file():
         raise GisError(f"There is no file {path}.")
+    if path.suffix.lower() == ".gz":
+        return [(f"/vsigzip/{path.absolute()}", path.name)]
     if path.suffix.lower() != ".zip":
         return [(path.absolute(), path.name)]
     try:

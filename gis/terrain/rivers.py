@@ -36,12 +36,21 @@ class Course:
     def at(self, km: Floats | Sequence[float]) -> Floats:
         return np.column_stack([np.interp(km, self.km, values) for values in self.lonlat.T])
 
+    @cached_property
+    def _in_metres(self) -> tuple[LocalProjection, shapely.LineString, Floats]:
+        """The projection, the line in it, and the distance along that to each point."""
+        projection = LocalProjection.around(self.lonlat)
+        xy = projection.forward(self.lonlat)
+        return (
+            projection,
+            shapely.linestrings(xy),
+            np.append(0.0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T))),
+        )
+
     def locate(self, lonlat: ArrayLike) -> tuple[Floats, Floats]:
         """The river kilometre nearest each point, and the point's distance from it in km."""
-        projection = LocalProjection.around(self.lonlat)
-        xy, points = projection.forward(self.lonlat), shapely.points(projection.forward(lonlat))
-        line = shapely.linestrings(xy)
-        along_m = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(xy, axis=0).T))])
+        projection, line, along_m = self._in_metres
+        points = shapely.points(projection.forward(lonlat))
         km = np.interp(shapely.line_locate_point(line, points), along_m, self.km)
         return km, shapely.distance(line, points) / 1000
 

@@ -49,6 +49,8 @@ _CHEAPEST = (
     _Stage(1 / 2, 0.35, 8, True),
 )
 _FRONT_STEP = (_Stage(1 / 6, 0.4, 1), _Stage(1 / 12, 0.3, 8, True), _Stage(1 / 12, 0.12, 2))
+_TRIAL, _AFTER_TRIAL, _AGREEING = _Stage(1 / 3, 0.4, 1), _Stage(2 / 3, 0.4, 1), 6
+"""The first stage in two parts. If that many chains of the trial end at the best cost, the search ends."""
 _SURVEY = _Stage(1 / 4, 0.4, 1)
 
 
@@ -88,14 +90,14 @@ def solve(
     The search sets out from `local_plan` and from `starts`, in which every town must drain to a site. The
     result is no worse than any of them that meets the goal, even if the search is stopped early.
     """
-    search = _Search(problem, options, monitor, starts)
+    search = _Search(problem, options, monitor, starts, goal.needs_river or problem.limits.has_any)
     best = search.most_oxygen(goal) if goal.most_oxygen else search.cheapest(goal)
     checked = search.evaluated(best)
     if not checked.meets(goal):
         return SewerResult("infeasible", best.plan, best.score.cost, checked, moves=search.moves)
     monitor.report("Proving a bound", None, checked.min_do_mg_l if goal.most_oxygen else checked.cost)
     standard = checked.min_do_mg_l if goal.most_oxygen else goal.standard_mg_l
-    bound = search.bound(standard, checked.cost)
+    bound = search.bound(standard, best)
     status = "feasible" if goal.most_oxygen else status_of(checked.cost, bound)
     return SewerResult(status, best.plan, best.score.cost, checked, bound, search.moves)
 
@@ -138,7 +140,12 @@ class _Search:
     """Stages of chains. Each stage builds on the best plans of those before."""
 
     def __init__(
-        self, problem: SewerProblem, options: AnnealingOptions, monitor: Monitor, starts: Sequence[Plan] = ()
+        self,
+        problem: SewerProblem,
+        options: AnnealingOptions,
+        monitor: Monitor,
+        starts: Sequence[Plan] = (),
+        weighs_river: bool = True,
     ) -> None:
         self._problem, self._options, self._monitor = problem, options, monitor
         monitor.report("Sizing the candidate sewers")
@@ -146,7 +153,7 @@ class _Search:
             tariff = build_tariff(problem, pool, lambda: monitor.cancelled)
         if monitor.cancelled:
             raise StoppedError
-        self.net = build_network(problem, tariff)
+        self.net = build_network(problem if weighs_river else replace(problem, rivers=()), tariff)
         self._given = [ScoredPlan.of(self.net, plan) for plan in (local_plan(problem), *starts)]
         self.found = [ScoredPlan.of(self.net, nearest_plant_plan(problem)), *self._given]
         if problem.rules.carry_inverts:
@@ -176,7 +183,12 @@ class _Search:
 
     def cheapest(self, goal: Goal) -> ScoredPlan:
         self.expect(_CHEAPEST)
-        best, raised = self.run(_CHEAPEST, goal), goal
+        best, raised = self.run((_TRIAL,), goal), goal
+        agreeing = sum(each.rank(goal) == best.rank(goal) for each in self.found[self._starts :])
+        if agreeing < _AGREEING:
+            # In a large network no chain gets all parts right, and merging gains more than further chains.
+            is_large = len(self.net.hubs) > _MOST_CORRIDOR_HUBS
+            best = self.run(_CHEAPEST[1:] if is_large else (_AFTER_TRIAL, *_CHEAPEST[1:]), goal)
         # The true sag may dip a hair below the standard between two of the screen's stations.
         while goal.needs_river and best.meets(raised):
             if (short := goal.standard_mg_l - self.evaluated(best).min_do_mg_l) <= 0:
@@ -206,14 +218,17 @@ class _Search:
             best = self._best_as_designed(self.run(_CHEAPEST[2:], lowered), goal, lowered)
         return best
 
-    def bound(self, standard_mg_l: float, best_cost: float) -> float | None:
+    def bound(self, standard_mg_l: float, best: ScoredPlan) -> float | None:
         deadline, net = TimeShare(self._monitor, self._options.bound_seconds), self.net
-        if self._problem.rules.carry_inverts:
-            with _threads() as pool:
+        with _threads() as pool:
+            if self._problem.rules.carry_inverts:
                 net = net._replace(
                     tariff=build_tariff(self._problem, pool, deadline.should_stop, for_bound=True)
                 )
-        return None if deadline.should_stop() else cost_bound(net, standard_mg_l, best_cost, deadline)
+            if deadline.should_stop():
+                return None
+            # No bound can pass what the plan costs by the bound's own tariff.
+            return cost_bound(net, standard_mg_l, ScoredPlan.of(net, best.plan).score.cost, deadline, pool)
 
     def _centralised_plans(self) -> list[ScoredPlan]:
         """More plans to start from. Among many nodes, a move easily cuts a trunk but seldom builds one."""
@@ -252,8 +267,10 @@ class _Search:
             self._monitor,
             self._leaders(goal, max(stage.parents, self._starts * (not self.moves))),
         )
+        if stage is _AFTER_TRIAL:
+            parents = self.found[: self._starts]
         if monitor.should_stop():
-            return parents[0]
+            return self._leaders(goal, 1)[0]
         net = self.net
         if stage.merges:
             net = restricted_to_links(net, [links_used(net, each.plan) for each in parents])

@@ -6,6 +6,7 @@ of what remains (`relaxation.py`) is a bound. A subgradient ascent with momentum
 Where a gap is left, the plans are split by the load of one plant, and each part gets a bound of its own.
 """
 
+from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +16,10 @@ from optimisation.arrays import Floats
 from optimisation.monitor import PROVEN_GAP, Monitor, TimeShare
 from optimisation.sewers.network import Network
 from optimisation.sewers.outlets import Outlets, build_outlets
-from optimisation.sewers.relaxation import Workspace, relax
+from optimisation.sewers.relaxation import Choices, Workspace, choose, tally
 from optimisation.sewers.screen import Screen
 from optimisation.sewers.tariff import FIXED, PER_HEAD
+from optimisation.threads import core_count
 
 
 class _Schedule(NamedTuple):
@@ -36,6 +38,8 @@ _PAIR_WEIGHT, _RIVER_WEIGHT = 0.3, 5.0
 """Steps in those prices, beside an average town's."""
 _GAP_WORTH_SPLITTING, _MOST_SPLITS, _SPLIT_WORK = 0.005, 8, 400_000
 """The last is splits × outlets × towns, so that a large region is not split."""
+_WORK_A_THREAD = 200_000
+"""Outlets × towns, below which another thread costs more than it saves."""
 
 
 class _Part(NamedTuple):
@@ -49,7 +53,9 @@ class _Part(NamedTuple):
     load_variance: Floats
 
 
-def cost_bound(net: Network, standard_mg_l: float, best_cost: float, deadline: Monitor) -> float | None:
+def cost_bound(
+    net: Network, standard_mg_l: float, best_cost: float, deadline: Monitor, pool: Executor
+) -> float | None:
     """A discounted cost below that of every plan that keeps the nutrient limits and this DO.
 
     `best_cost` is that of such a plan, and only sets the length of the steps. The work ends at the deadline,
@@ -57,7 +63,7 @@ def cost_bound(net: Network, standard_mg_l: float, best_cost: float, deadline: M
     """
     gains, spare = _river_rows(net.screen, standard_mg_l, net.total_people)
     outlets = build_outlets(net, _most_treated(gains, spare, net.total_people))
-    ascent = _Ascent(outlets, gains, spare, best_cost, deadline)
+    ascent = _Ascent(outlets, gains, spare, best_cost, deadline, pool)
     # Prices spread by one hub a step, so a network of many needs longer steps.
     haste = float(np.clip(len(net.hubs) / _PLAIN_HUBS, 1.0, _MOST_HASTE))
     whole = _Schedule(_WHOLE.steps, _WHOLE.first_pace * haste, _WHOLE.last_pace * haste**1.5)
@@ -104,11 +110,21 @@ class _Ascent:
     """All prices lie in one vector: those of the towns at the hubs, then the pairs', then the river rows'."""
 
     def __init__(
-        self, outlets: Outlets, gains: Floats, spare: Floats, best_cost: float, deadline: Monitor
+        self,
+        outlets: Outlets,
+        gains: Floats,
+        spare: Floats,
+        best_cost: float,
+        deadline: Monitor,
+        pool: Executor,
     ) -> None:
         self._outlets, self._gains, self._spare = outlets, gains, spare
         self._best_cost, self._deadline = best_cost, deadline
-        self._work, people = Workspace.of(outlets), outlets.people
+        self._pool, self._choices, people = pool, Choices.of(outlets), outlets.people
+        threads = min(core_count(), 1 + len(outlets.head) * len(people) // _WORK_A_THREAD)
+        self._shares = [
+            (np.arange(at, len(outlets.is_needed), threads), Workspace.of(outlets)) for at in range(threads)
+        ]
         self._shape = len(outlets.town_at), len(people)
         self._first_pair = self._shape[0] * self._shape[1]
         self._first_row = self._first_pair + int(outlets.pair.max()) + 1
@@ -154,16 +170,16 @@ class _Ascent:
         pairs, rows = slice(self._first_pair, self._first_row), slice(self._first_row, None)
         treated = np.zeros(len(self._gains))
         violation[pairs] = -1.0
-        value = relax(
-            outlets,
-            self._by_hub(prices),
-            prices[pairs],
-            -(self._gains @ prices[rows]),
-            self._work,
-            self._by_hub(violation),
-            violation[pairs],
-            treated,
-        )
+        by_hub, tolls = self._by_hub(prices), (prices[pairs], -(self._gains @ prices[rows]))
+        (hubs, work), *others = self._shares
+        running = [
+            self._pool.submit(choose, outlets, each, by_hub, *tolls, own, self._choices)
+            for each, own in others
+        ]
+        choose(outlets, hubs, by_hub, *tolls, work, self._choices)
+        for each in running:
+            each.result()
+        value = tally(outlets, self._choices, by_hub, self._by_hub(violation), violation[pairs], treated)
         violation[rows] = -self._spare - treated @ self._gains
         return value - float(prices[pairs].sum() + prices[rows] @ self._spare), treated
 

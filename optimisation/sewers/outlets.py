@@ -21,6 +21,8 @@ from optimisation.sewers.network import (
 from optimisation.sewers.problem import TREAT, Ints
 from optimisation.sewers.tariff import FIXED, PER_HEAD, class_tops
 
+_CLASSES_A_BRACKET = 20
+
 
 class Outlets(NamedTuple):
     """Hubs are numbered from 0, and one more stands for all plants. Towns are numbered apart."""
@@ -49,6 +51,9 @@ class Outlets(NamedTuple):
     """Shape (outlets, classes, 2): no load in the class costs less than FIXED + PER_HEAD × load."""
     floor: Floats
     """Shape (outlets, classes): the least cost of this class or any above it."""
+    bracket_edges: Floats
+    brackets: Floats
+    """As `edges` and `lines`, for brackets of several classes."""
 
     def split_at(self, outlet: int, load: float) -> tuple["Outlets", "Outlets"]:
         """Two cases that cover every plan: the outlet takes up to about this load, or it is used for more."""
@@ -102,7 +107,25 @@ def build_outlets(net: Network, most_treated: Floats) -> Outlets:
         edges=edges,
         lines=table,
         floor=np.ascontiguousarray(np.minimum.accumulate(at_bottom[:, ::-1], axis=1)[:, ::-1]),
+        bracket_edges=np.append(edges[:-1:_CLASSES_A_BRACKET], edges[-1]),
+        brackets=_bracket_lines(table, edges),
     )
+
+
+def _bracket_lines(lines: Floats, edges: Floats) -> Floats:
+    """Return a line under each outlet's cost in each bracket: its chord, lowered as far as is needed."""
+    low, high = (lines[:, :, FIXED] + lines[:, :, PER_HEAD] * loads for loads in (edges[:-1], edges[1:]))
+    least, brackets = np.minimum(low, high).min(axis=1), []
+    for first in range(0, len(edges) - 1, _CLASSES_A_BRACKET):
+        part, loads = slice(first, first + _CLASSES_A_BRACKET), edges[first : first + _CLASSES_A_BRACKET + 1]
+        with np.errstate(invalid="ignore", divide="ignore"):
+            chord = (high[:, part][:, -1] - low[:, first]) / (loads[-1] - loads[0])
+            # Across a jump in cost, the chord would promise too much for small loads.
+            slope = np.fmin(chord, (low[:, first] - least) / loads[0])
+        slope = np.where(np.isfinite(slope), np.maximum(slope, 0.0), 0.0)[:, None]
+        fixed = np.minimum(low[:, part] - slope * loads[:-1], high[:, part] - slope * loads[1:]).min(axis=1)
+        brackets.append(np.column_stack([fixed, slope]))
+    return np.stack(brackets, axis=1)
 
 
 def _to_next_hub(net: Network, arc: int) -> list[int]:

@@ -203,6 +203,11 @@ class RiverLimits:
     whole_river: bool = False
     """Otherwise only in water that the plan's effluent reaches."""
 
+    @property
+    def has_any(self) -> bool:
+        """Whether a nutrient has a limit."""
+        return min(self.ammonia_mg_l, self.phosphorus_mg_l) < math.inf
+
 
 @dataclass(frozen=True, eq=False)
 class SewerProblem:

@@ -7,6 +7,7 @@ fractional knapsack, so it is enough to add towns in order of gain a head, and t
 town or a size class ends.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,78 +19,144 @@ from optimisation.sewers.problem import Ints
 from optimisation.sewers.tariff import FIXED, PER_HEAD
 
 
+class Choices(NamedTuple):
+    """What each hub has picked."""
+
+    value: Floats
+    """Its cost less its gains."""
+    outlet: Ints
+    """-1 for none."""
+    last_outlet: Ints
+    """The last that it did pick."""
+    load: Floats
+    towns: Ints
+    """Shape (hubs, towns): those that make up the load, in order."""
+
+    @classmethod
+    def of(cls, outlets: Outlets) -> "Choices":
+        hubs, first = len(outlets.is_needed), outlets.first[:-1]
+        towns = np.zeros((hubs, len(outlets.people)), dtype=np.int64)
+        return cls(np.zeros(hubs), first.copy(), first.copy(), np.zeros(hubs), towns)
+
+
 class Workspace(NamedTuple):
-    """The first four are by town, and the last by hub."""
+    """One thread's scratch arrays, by town."""
 
     gain_per_head: Floats
     heap: Ints
     order: Ints
-    best_order: Ints
-    last_choice: Ints
 
     @classmethod
     def of(cls, outlets: Outlets) -> "Workspace":
         towns = len(outlets.people)
-        heap, order, best_order = np.zeros((3, towns), dtype=np.int64)
-        return cls(np.zeros(towns), heap, order, best_order, outlets.first[:-1].copy())
+        return cls(np.zeros(towns), np.zeros(towns, dtype=np.int64), np.zeros(towns, dtype=np.int64))
 
 
 @kernel
-def relax(
+def choose(
     outlets: Outlets,
+    hubs: Ints,
     prices: Floats,
     pair_tolls: Floats,
     plant_tolls: Floats,
     work: Workspace,
-    imbalance: Floats,
-    pair_use: Floats,
-    treated: Floats,
-) -> float:
-    """The least cost less gains over all hubs, plus the price of each town at its home.
+    choices: Choices,
+) -> None:
+    """Let each of these hubs pick its best outlet and towns. Threads may do so for different hubs at once.
 
     `prices` has shape (hubs + 1, towns), with a last row of zeros. `pair_tolls` are charged for a sewer
-    between a pair of hubs, and `plant_tolls` for each person at a plant option. To `imbalance`, shaped as
-    `prices`, is added what reaches a hub and does not leave; to `pair_use` the sewers chosen; and to
-    `treated` the people at each plant option. The result is infinite if the outlets allow no plan.
+    between a pair of hubs, and `plant_tolls` for each person at a plant option.
+    """
+    for hub in hubs:
+        best, chosen = np.inf if outlets.is_needed[hub] else 0.0, -1
+        first, count = outlets.first[hub], outlets.first[hub + 1] - outlets.first[hub]
+        for turn in range(count):
+            # The last winner goes first, since it lets most of the others be dismissed unsorted.
+            outlet = first + (choices.last_outlet[hub] - first + turn) % count
+            pair, option = outlets.pair[outlet], outlets.option[outlet]
+            toll, per_head = (pair_tolls[pair], 0.0) if option < 0 else (0.0, plant_tolls[option])
+            useful = _useful_load(outlets, hub, outlet, prices, per_head, best - toll, work.gain_per_head)
+            if not useful:
+                continue
+            value, load, taken = _fill(outlets, hub, outlet, prices, per_head, best - toll, useful, work)
+            if value < best - toll:
+                best, chosen, choices.load[hub] = value + toll, outlet, load
+                for at in range(taken):
+                    choices.towns[hub, at] = work.order[at]
+        choices.value[hub], choices.outlet[hub] = best, chosen
+        if chosen >= 0:
+            choices.last_outlet[hub] = chosen
+
+
+@kernel
+def tally(
+    outlets: Outlets, choices: Choices, prices: Floats, imbalance: Floats, pair_use: Floats, treated: Floats
+) -> float:
+    """Return the sum of the hubs' values and each town's price at home: infinite if there is no plan.
+
+    To `imbalance`, shaped as `prices`, is added what reaches a hub and does not leave; to `pair_use` the
+    sewers chosen; and to `treated` the people at each plant option.
     """
     total = 0.0
     for town in range(len(outlets.home)):
         total += prices[outlets.home[town], town]
         imbalance[outlets.home[town], town] += 1.0
     for hub in range(len(outlets.is_needed)):
-        best, chosen, best_load = np.inf if outlets.is_needed[hub] else 0.0, -1, 0.0
-        first, count = outlets.first[hub], outlets.first[hub + 1] - outlets.first[hub]
-        for turn in range(count):
-            # The last winner goes first, since it lets most of the others be dismissed unsorted.
-            outlet = first + (work.last_choice[hub] - first + turn) % count
-            pair, option = outlets.pair[outlet], outlets.option[outlet]
-            toll, per_head = (pair_tolls[pair], 0.0) if option < 0 else (0.0, plant_tolls[option])
-            value, load, taken = _fill(outlets, hub, outlet, prices, per_head, best - toll, work)
-            if value < best - toll:
-                best, chosen, best_load = value + toll, outlet, load
-                for at in range(taken):
-                    work.best_order[at] = work.order[at]
-        total += best
+        chosen, load, at = choices.outlet[hub], choices.load[hub], 0
+        total += choices.value[hub]
         if chosen < 0:
             continue
-        work.last_choice[hub] = chosen
         if outlets.option[chosen] < 0:
             pair_use[outlets.pair[chosen]] += 1.0
         else:
-            treated[outlets.option[chosen]] += best_load
-        at = 0
-        while best_load > 1e-6:
-            town = work.best_order[at]
-            share = min(1.0, best_load / outlets.people[town])
+            treated[outlets.option[chosen]] += load
+        while load > 1e-6:
+            town = choices.towns[hub, at]
+            share = min(1.0, load / outlets.people[town])
             imbalance[hub, town] -= share
             imbalance[outlets.head[chosen], town] += share
-            best_load, at = best_load - outlets.people[town], at + 1
+            load, at = load - outlets.people[town], at + 1
     return total
+
+
+@partial(kernel, fastmath={"reassoc", "nsz"})
+def _useful_load(
+    outlets: Outlets, hub: int, outlet: int, prices: Floats, per_head: float, best: float, gains: Floats
+) -> float:
+    """Return a load above which the outlet cannot beat `best`. It is 0 if it cannot at all.
+
+    Within a bracket no load costs less than the bracket's line, on which the best is to take each town that
+    beats the slope. That needs no sorting, and the processor can vectorise it. `gains` is scratch.
+    """
+    head, people, own = outlets.head[outlet], outlets.people, outlets.town_at[hub]
+    for town in range(len(people)):
+        gains[town] = prices[hub, town] - prices[head, town] - per_head * people[town]
+    own_load, own_gain = (people[own], gains[own]) if own >= 0 else (0.0, 0.0)
+    for town in (own, outlets.town_at[head]):
+        if town >= 0:
+            gains[town] = 0.0
+    edges = outlets.bracket_edges
+    for bracket in range(len(edges) - 2, -1, -1):
+        if edges[bracket] <= outlets.most[outlet] and edges[bracket + 1] >= own_load:
+            slope, gain = outlets.brackets[outlet, bracket, PER_HEAD], 0.0
+            for town in range(len(people)):
+                each = gains[town] - slope * people[town]
+                gain += each if each > 0 else 0.0
+            if outlets.brackets[outlet, bracket, FIXED] + slope * own_load - own_gain - gain < best:
+                return float(edges[bracket + 1])
+    return 0.0
 
 
 @kernel
 def _fill(
-    outlets: Outlets, hub: int, outlet: int, prices: Floats, per_head: float, best: float, work: Workspace
+    outlets: Outlets,
+    hub: int,
+    outlet: int,
+    prices: Floats,
+    per_head: float,
+    best: float,
+    useful: float,
+    work: Workspace,
 ) -> tuple[float, float, int]:
     """An outlet's least cost less gains if below `best`, its load, and how many of `work.order` it tried."""
     people, edges, lines, ratio = outlets.people, outlets.edges, outlets.lines, work.gain_per_head
@@ -109,7 +176,7 @@ def _fill(
         best, best_load = value, load
     _heapify(work.heap, size, ratio)
     tried_losses = False
-    while load < most and outlets.floor[outlet, k] - gain - to_gain < best:
+    while load < min(most, useful) and outlets.floor[outlet, k] - gain - to_gain < best:
         if size == 0:
             if tried_losses:
                 break

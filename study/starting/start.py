@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from gis.terrain.grid import Terrain
 from study.core.arrays import positions
 from study.core.errors import InputError
 from study.core.extent import Bounds
+from study.core.files import scratch_folder
 from study.core.jobs import Control, Job
 from study.core.schema import Rows, join_words
 from study.core.state import TERRAIN, Asset
@@ -84,7 +84,7 @@ def start_study(
     assets, warnings = assets_of(roads, basemap, extract, control), [*roads.warnings, *towns.warnings]
     if terrain:
         assets[TERRAIN] = _terrain_under(towns.rows, terrain, crs, control, warnings)
-    with TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         draft = Study.create(Path(folder, "draft.gpkg"))
         draft.journal.change("start", lambda state: state.updated(assets=assets))
         for layer, rows in _mapped_layers(towns.rows, roads, inventory).items():

@@ -1,3 +1,4 @@
+import gzip
 import zipfile
 
 import numpy as np
@@ -192,3 +193,11 @@ def test_catchments_are_the_land_between_the_ridges():
     pieces = [Piece(line((0, y), (10, y))) for y in (6, 1.5)]
     streams = trace_streams(pieces, Relief(Terrain((0, 0, 0.1, 0.09), levels)), np.empty((0, 2)))
     assert [each.catchment_km2[-1] for each in streams] == pytest.approx([74.2, 37.1], rel=0.07)
+
+
+def test_a_tile_under_gzip(tmp_path):
+    (path := tmp_path / "N45E010.hgt.gz").write_bytes(
+        gzip.compress(np.full((1201, 1201), 321, ">i2").tobytes())
+    )
+    assert (read_terrain(path, (10.1, 45.1, 10.2, 45.2)).levels_m == 321).all()
+    assert list(tmp_path.iterdir()) == [path]

@@ -3,21 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from optimisation.sewers.evaluate import Breach, evaluate
-from optimisation.sewers.problem import TREAT, Plan
-from study.core.errors import InputError
+from optimisation.sewers.river import Station
 from study.core.jobs import Job
 from study.core.planner import Assessment, Choice, Curve
 from study.core.runs import Outcome, Run
-from study.core.schema import Rows
 from study.core.views import shape_of
 from study.planners.register.layers import ON_SITE
 from study.planners.sewers.problem import Case, build_case
+from study.planners.sewers.reuse import layout_of
 from study.planners.sewers.settings import SewerSettings
 from study.planners.sewers.solve import goal_of
-from study.planners.sewers.stations import along, rivers_of
+from study.planners.sewers.stations import rivers_of
 from study.planners.sewers.treatment import treatment_of
 
 _MOST_RIVERS = 3
@@ -26,9 +23,12 @@ _MOST_RIVERS = 3
 def assess(job: Job, plan: Run) -> Assessment:
     """The same layout and levels of treatment, with the pipes and plants sized again for the sample."""
     on_site = {row["id"] for row in plan.tables["built_plants"] if row["type"] == ON_SITE}
-    case, goal = build_case(job, weighs_oxygen=True, on_site=on_site), goal_of(job.inputs)
+    case, goal = (
+        build_case(job, weighs_oxygen=True, on_site=on_site, sewers=plan.tables["sewers"]),
+        goal_of(job.inputs),
+    )
     case = _with_planned_levels(case, plan, SewerSettings(job.inputs.settings))
-    found = evaluate(case.problem, _layout(case, plan))
+    found = evaluate(case.problem, layout_of(case, plan))
     broken = [_in_words(case, breach) for breach in found.breaches]
     broken += ["The DO standard"] * bool(found.min_do_mg_l < goal.standard_mg_l)
     broken += ["The budget"] * bool(found.cost > goal.budget)
@@ -41,7 +41,7 @@ def assess(job: Job, plan: Run) -> Assessment:
         heading="Lowest DO (mg/L)" if goal.most_oxygen else f"Cost ({job.inputs.currency})",
         is_maximised=goal.most_oxygen,
         figures=figures | ({} if oxygen is None else {"Lowest DO": oxygen}),
-        curves=list(_profiles(case, case.receiving.profile(found.profile), plan)) if case.receiving else [],
+        curves=list(_profiles(case, found.profile, plan)) if case.receiving else [],
     )
 
 
@@ -65,23 +65,6 @@ def _with_planned_levels(case: Case, plan: Run, settings: SewerSettings) -> Case
     return replace(case, problem=replace(case.problem, sites=sites))
 
 
-def _layout(case: Case, plan: Run) -> Plan:
-    problem, nodes = case.problem, {row["id"]: at for at, row in enumerate(case.points)}
-    layout = np.full(len(case.points), TREAT, dtype=np.int64)
-    for sewer in plan.tables["sewers"]:
-        start, end = nodes[sewer["from"]], nodes[sewer["to"]]
-        arcs = np.flatnonzero((problem.tails == start) & (problem.heads == end)).tolist()
-        if not arcs:
-            raise InputError(f"The link {sewer['from']} → {sewer['to']} is gone.")
-        layout[start] = min(arcs, key=lambda arc: abs(problem.profile(arc)[0][-1] / 1000 - sewer["km"]))
-    plants = {nodes[row["id"]]: row for row in plan.tables["built_plants"]}
-    for site in (site for site in problem.sites if site.node in plants):
-        plant = plants[site.node]
-        offered = [each.plant_type or each.name for each in site.treatments]
-        layout[site.node] = TREAT - offered.index(plant["type" if plant["type"] in offered else "level"])
-    return layout
-
-
 def _in_words(case: Case, breach: Breach) -> str:
     if breach.kind in ("ammonia", "phosphorus"):
         return f"The {breach.kind} standard"
@@ -89,9 +72,12 @@ def _in_words(case: Case, breach: Breach) -> str:
     return f"{causes.get(breach.kind, 'The layout at')} {case.points[breach.node]['id']}"
 
 
-def _profiles(case: Case, profile: Rows, plan: Run) -> Iterator[Curve]:
+def _profiles(case: Case, stations: list[Station], plan: Run) -> Iterator[Curve]:
     """The rivers that the plan itself finds worst, so that every sample has the same ones."""
+    assert case.receiving
     for river in rivers_of(plan.tables["river_profile"])[:_MOST_RIVERS]:
-        km, oxygen = ([row[name] for row in along(profile, river)] for name in ("km", "do_mg_l"))
+        index = case.receiving.index_of({"river": river})
+        own = [each for each in stations if each.river == index or river is None]
+        km, oxygen = [each.km for each in own], [each.water.oxygen for each in own]
         title = f"Oxygen in {river or 'the river'}"
         yield Curve(title, "Distance along the river (km)", "DO (mg/L)", km, oxygen, case.standard_mg_l)

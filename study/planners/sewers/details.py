@@ -51,6 +51,8 @@ class PlanDetails(Details):
     unused_sites: list[UnusedSite]
     tributaries: list[Confluence]
     standard_mg_l: float | None
+    search_digest: str | None = None
+    """Of all that decided the layout, if the river did not and the search ran to its end."""
 
 
 class PackedPlan(Stored):

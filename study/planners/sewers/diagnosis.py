@@ -67,9 +67,7 @@ def explain(job: Job, case: Case, result: SewerResult, goal: Goal) -> Outcome:
 def clean_water_failures(case: Case) -> list[str]:
     """A sentence for each standard that the rivers fail with no effluent, where a plant could reach."""
     problem, limits = case.problem, case.problem.limits
-    if not case.receiving or not (
-        case.standard_mg_l or min(limits.ammonia_mg_l, limits.phosphorus_mg_l) < math.inf
-    ):
+    if not case.receiving or not (case.standard_mg_l or limits.has_any):
         return []
     traces = [
         Inflow(site.river_km, 1e-12, Water(), site.river) for site in problem.sites if site.river != SEA

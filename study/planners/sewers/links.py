@@ -1,6 +1,6 @@
 """The candidate links and existing pipes, with their ground and their prices."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import replace
 
 from gis.terrain.conditioning import Relief
@@ -16,9 +16,16 @@ from study.planners.sewers.settings import SewerSettings
 
 
 def read_links(
-    job: Job, points: Rows, terrain: Terrain | None, barred: Container[tuple[str, str]]
+    job: Job,
+    points: Rows,
+    terrain: Terrain | None,
+    barred: Container[tuple[str, str]],
+    only: Container[frozenset[str]] | None = None,
 ) -> tuple[Rows, list[Link], list[Alignment]]:
-    """The points with their levels; and one link for each pair of them, drawn as any existing pipe runs."""
+    """Return the points with their levels, and one link for each pair, drawn as any existing pipe runs.
+
+    With `only`, all other pairs are left out.
+    """
     settings, index = SewerSettings(job.inputs.settings), {row["id"]: at for at, row in enumerate(points)}
     candidates, pipes = (
         {(row["from"], row["to"]): row for row in rows if row["from"] in index and row["to"] in index}
@@ -28,6 +35,7 @@ def read_links(
     allowed = {*pipes, *candidates, *(ends[::-1] for ends, row in candidates.items() if not row["one_way"])}
     forced = [ends for ends in forced_links(job.inputs) if ends in allowed]
     drawn = list({frozenset(ends): ends for ends in (*candidates, *pipes, *forced)}.values())
+    drawn = drawn if only is None else [ends for ends in drawn if frozenset(ends) in only]
     rows = [_described(ends, candidates, pipes.get(ends, {})) for ends in drawn]
     alignments = [
         _alignment(row, ends, points[index[ends[0]]], points[index[ends[1]]])
@@ -43,12 +51,14 @@ def read_links(
         )
     points = with_levels(_with_profile_levels(points, drawn, alignments), terrain)
     existing = ExistingPipes(job.inputs, list(pipes.values()))
+    factors, leeway_m = ground_factors(settings), settings.ground_leeway_m
+    prices = [settings.price_level * price for price in crossing_prices(settings)]
     relief, links = Relief(terrain) if terrain else None, list[Link]()
     for ends, row, alignment in zip(drawn, rows, alignments, strict=True):
         job.monitor.checkpoint(len(links) / len(drawn), "Reading the ground")
         start, end = index[ends[0]], index[ends[1]]
-        ground = ground_along(alignment, points[start], points[end], relief, settings.ground_leeway_m)
-        link = _priced(Link(start, end, *ground, one_way=ends[::-1] not in allowed), row, settings)
+        ground = ground_along(alignment, points[start], points[end], relief, leeway_m)
+        link = _priced(Link(start, end, *ground, one_way=ends[::-1] not in allowed), row, factors, prices)
         if pipe := pipes.get(ends):
             link = replace(existing.laid_in(link, pipe), is_connection=bool(pipe.get("is_connection")))
         links.append(replace(link, locked=True) if ends in forced else link)
@@ -95,11 +105,11 @@ def _with_profile_levels(points: Rows, drawn: list[tuple[str, str]], alignments:
     ]
 
 
-def _priced(link: Link, row: Row, settings: SewerSettings) -> Link:
+def _priced(link: Link, row: Row, factors: Sequence[float], prices: Sequence[float]) -> Link:
     if any(lengths := [row.get(name) or 0.0 for name in GROUNDS]):
-        weighted = sum(km * factor for km, factor in zip(lengths, ground_factors(settings), strict=True))
+        weighted = sum(km * factor for km, factor in zip(lengths, factors, strict=True))
         link = replace(link, cost_factor=weighted / sum(lengths))
     if any(counts := [row.get(name) or 0.0 for name in CROSSINGS]):
-        cost = sum(count * price for count, price in zip(counts, crossing_prices(settings), strict=True))
-        link = replace(link, crossings_cost=settings.price_level * cost)
+        cost = sum(count * price for count, price in zip(counts, prices, strict=True))
+        link = replace(link, crossings_cost=cost)
     return link

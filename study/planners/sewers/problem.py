@@ -52,11 +52,14 @@ class Case:
     """The register's plants, by the id of their site, each with its `closing_cost` filled in."""
 
 
-def build_case(job: Job, weighs_oxygen: bool = False, on_site: Container[str] = ()) -> Case:
+def build_case(
+    job: Job, weighs_oxygen: bool = False, on_site: Container[str] = (), sewers: Rows | None = None
+) -> Case:
     """Return the study's sewer problem.
 
     Better treatment is on offer only if a standard, the goal or `weighs_oxygen` could call for it. The towns
-    in `on_site` may treat on site whatever their size.
+    in `on_site` may treat on site whatever their size. With the `sewers` of a plan, only their links are
+    read, which is far quicker.
     """
     inputs, terrain, settings = job.inputs, terrain_of(job.inputs), SewerSettings(job.inputs.settings)
     receiving = Receiving(job) if inputs.rows(REACHES) else None
@@ -68,7 +71,11 @@ def build_case(job: Job, weighs_oxygen: bool = False, on_site: Container[str] = 
             f"Left out, as in no_go areas: {len(fenced_links)} links and {len(fenced_sites)} plant sites."
         )
     barred_links, barred_sites = {*barred_links, *fenced_links}, {*barred_sites, *fenced_sites}
-    points, links, alignments = read_links(job, [*towns, *inputs.rows(NODES), *sites], terrain, barred_links)
+    points: Rows = [*towns, *inputs.rows(NODES), *sites]
+    only = None if sewers is None else {frozenset((row["from"], row["to"])) for row in sewers}
+    points, links, alignments = read_links(
+        job, _with_levels_of(sewers or (), points), terrain, barred_links, only
+    )
     people = np.zeros(len(points), dtype=np.int64)
     people[: len(towns)] = [people_in(town, settings) for town in towns]
     inputs.rows(EXISTING_SEWERS)  # Its courses and inverts are not among the columns of existing_works.
@@ -131,6 +138,21 @@ def build_case(job: Job, weighs_oxygen: bool = False, on_site: Container[str] = 
         standard_mg_l=settings.do_min_mg_l,
         existing={key: {**row, "closing_cost": closing_cost(inputs, row)} for key, row in existing.items()},
     )
+
+
+def _with_levels_of(sewers: Rows, points: Rows) -> Rows:
+    """Give points with no level that of the plan, since it may have come from a link that is left out."""
+    levels = {
+        row[end]: row.get(f"{side}_ground_m")
+        for row in sewers
+        for end, side in (("from", "start"), ("to", "end"))
+    }
+    return [
+        {**row, "elevation_m": levels[row["id"]]}
+        if row["elevation_m"] is None and row["id"] in levels
+        else row
+        for row in points
+    ]
 
 
 def options_of(job: Job) -> AnnealingOptions:

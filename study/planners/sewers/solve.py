@@ -26,6 +26,7 @@ from study.planners.sewers.diagnosis import (
 )
 from study.planners.sewers.outcome import describe_failure, describe_plan
 from study.planners.sewers.problem import Case, build_case, options_of
+from study.planners.sewers.reuse import earlier_result, search_digest
 from study.planners.sewers.settings import SewerSettings
 
 
@@ -35,8 +36,11 @@ def solve(job: Job) -> Outcome:
         return describe_failure(shortage)
     job.show_progress(lambda plan: describe_plan(case, evaluate(case.problem, plan), goal))
     job.monitor.restart_clock()
+    digest = search_digest(case.problem, options_of(job), goal)
     with cancelling_explained():
-        result = annealing.solve(case.problem, options_of(job), job.monitor, goal)
+        result = earlier_result(job.inputs, case, digest) or annealing.solve(
+            case.problem, options_of(job), job.monitor, goal
+        )
     seconds = job.monitor.seconds
     if result.status == "infeasible":
         if job.monitor.cancelled:
@@ -51,6 +55,7 @@ def solve(job: Job) -> Outcome:
         status=result.status,
         bound=None if goal.most_oxygen else result.cost_bound,
         seconds=seconds,
+        details={**outcome.details, "search_digest": None if job.monitor.should_stop() else digest},
     )
     scope = "" if outcome.bound is None else " among these candidates"
     return replace(outcome, verdict=optimality_of(outcome) + scope)

@@ -41,7 +41,7 @@ def write(run: Run, path: Path) -> None:
     for plant in (row for row in run.tables["built_plants"] if row["id"] in arriving):
         model.add_plant(plant)
     model.add_flows(run)
-    path.write_text(model.text(), encoding="ascii")
+    path.write_text(model.text(), encoding="utf-8")
 
 
 @dataclass
@@ -72,7 +72,10 @@ class _Model:
             self._file.add("REPORT", line)
 
     def text(self) -> str:
+        ids = {node.name: key for key, node in self._nodes.items() if not key.isascii()}
         for each in self._junctions:
+            if each.name in ids:
+                self._file.describe("JUNCTIONS", ids[each.name])
             depth_m = each.ground_m - each.invert_m
             self._file.add("JUNCTIONS", each.name, each.invert_m, depth_m, 0, _SEALED_M * each.is_sealed, 0)
         return self._file.text()

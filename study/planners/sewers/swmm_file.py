@@ -23,7 +23,7 @@ _COLUMNS = {
 
 
 class InputFile:
-    """Users' ids reach the file only through `name`, so they can start no comment, line or section."""
+    """Users' ids reach the file only through `name` and `describe`, so they can start no line or section."""
 
     def __init__(self) -> None:
         self._lines: dict[str, list[str]] = defaultdict(list)
@@ -35,6 +35,10 @@ class InputFile:
             for value in values
         )
         self._lines[section].append(" ".join(word.ljust(12) for word in words).rstrip())
+
+    def describe(self, section: str, text: str) -> None:
+        """Add the comment that SWMM shows as the description of the next object."""
+        self._lines[section].append(";" + "".join(c if c.isalnum() else " " for c in text[:100]).strip())
 
     def name(self, text: str) -> str:
         """Letters, digits and underscores; unique whatever the case, as SWMM needs."""

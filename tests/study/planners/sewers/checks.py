@@ -24,7 +24,7 @@ def run_swmm(study, folder):
 def assert_swmm_agrees(study, folder):
     flooded, error, _ = run_swmm(study, folder)
     assert (flooded, error) == (False, pytest.approx(0, abs=2))
-    sections = dict(re.findall(r"\[(\w+)\]\n([^\[]*)", (folder / "plan.inp").read_text()))
+    sections = dict(re.findall(r"\[(\w+)\]\n([^\[]*)", (folder / "plan.inp").read_text("utf-8")))
 
     def rows(name):
         return [line.split() for line in sections[name].splitlines() if line and line[0] != ";"]

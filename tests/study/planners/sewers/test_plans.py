@@ -108,7 +108,8 @@ def test_awkward_ids_stay_harmless_in_swmm(brook, tmp_path):
     brook.set({"sewers.peak_factor": 1.8, "sewers.infiltration": 0})
     brook.solve("sewers")
     assert run_swmm(brook, tmp_path)[2] == pytest.approx(38_000 * 150 * 1.8 / 86_400, rel=0.02)
-    assert "[FILES]" not in (tmp_path / "plan.inp").read_text()
+    assert "[FILES]" not in (text := (tmp_path / "plan.inp").read_text("utf-8"))
+    assert "\n;São  Bento\nSao_Bento" in text
 
 
 def test_effluent_keeps_the_channel_full_in_a_drought(brook):

@@ -170,7 +170,8 @@ class _Ascent:
         pairs, rows = slice(self._first_pair, self._first_row), slice(self._first_row, None)
         treated = np.zeros(len(self._gains))
         violation[pairs] = -1.0
-        by_hub, tolls = self._by_hub(prices), (prices[pairs], -(self._gains @ prices[rows]))
+        # einsum, since the threads of a matrix product would compete with ours.
+        by_hub, tolls = self._by_hub(prices), (prices[pairs], -np.einsum("or,r", self._gains, prices[rows]))
         (hubs, work), *others = self._shares
         running = [
             self._pool.submit(choose, outlets, each, by_hub, *tolls, own, self._choices)
@@ -180,7 +181,7 @@ class _Ascent:
         for each in running:
             each.result()
         value = tally(outlets, self._choices, by_hub, self._by_hub(violation), violation[pairs], treated)
-        violation[rows] = -self._spare - treated @ self._gains
+        violation[rows] = -self._spare - np.einsum("o,or", treated, self._gains)
         return value - float(prices[pairs].sum() + prices[rows] @ self._spare), treated
 
     def _by_hub(self, vector: Floats) -> Floats:

@@ -38,8 +38,12 @@ def slope_range(low_m3_s: float, high_m3_s: float, diameter_m: float, rules: Rul
     if high_m3_s > wetted(diameter_m, rules.max_filling)[0] * rules.max_velocity_m_s:
         return math.inf, 0.0
     to_carry = (high_m3_s / manning_m3_s(diameter_m, 1.0, rules.max_filling, rules.manning_n)) ** 2
+    to_cleanse = slope_for(low_m3_s, rules.min_velocity_m_s)
+    is_smallest = not any(rules.min_gravity_diameter_m <= size < diameter_m for size in rules.diameters_m)
+    if rules.cleansing_slope and is_smallest:
+        to_cleanse = min(to_cleanse, rules.cleansing_slope)
     return (
-        max(rules.min_slope, to_carry, slope_for(low_m3_s, rules.min_velocity_m_s)),
+        max(rules.min_slope, to_carry, to_cleanse),
         min(rules.max_slope, slope_for(high_m3_s, rules.max_velocity_m_s)),
     )
 

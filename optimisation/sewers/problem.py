@@ -48,6 +48,8 @@ class Rules:
     min_velocity_m_s: float = 0.6
     max_velocity_m_s: float = 5.0
     min_slope: float = 0.0005
+    cleansing_slope: float = 0.0
+    """The smallest gravity sewer need be no steeper for its velocity's sake. 0 is no such rule."""
     max_slope: float = 0.15
     cover_m: float = 1.0
     max_depth_m: float = 6.0

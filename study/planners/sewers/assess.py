@@ -1,5 +1,6 @@
 """A sewer plan under other inputs."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -35,6 +36,10 @@ def assess(job: Job, plan: Run) -> Assessment:
     oxygen = found.min_do_mg_l if found.assessed else None
     is_whole = not any(breach.kind in ("pipe", "capacity") for breach in found.breaches)
     figures = {"Cost": found.cost / 1e6} if is_whole else {}
+    limits = case.problem.limits
+    for name, limit in (("ammonia", limits.ammonia_mg_l), ("phosphorus", limits.phosphorus_mg_l)):
+        if found.assessed and limit < math.inf:
+            figures[f"Highest {name}"] = max(getattr(each.water, name) for each in found.assessed)
     return Assessment(
         oxygen if goal.most_oxygen else found.cost if is_whole else None,
         tuple(broken),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain, cycle
 
 from study.core.runs import Run
 from study.core.schema import Rows
@@ -19,7 +20,7 @@ from study.core.views import (
 )
 from study.planners.sewers.details import PlanDetails
 from study.planners.sewers.results import BUILT_PLANTS, RIVER_PROFILE
-from study.planners.sewers.stations import along, describe_station, lowest_of, rivers_of
+from study.planners.sewers.stations import along, describe_station, lowest_of, nutrient_peaks, rivers_of
 
 _RIVER_KM = "Distance down the river (km)"
 _MOST_MOUTHS = 4
@@ -79,6 +80,27 @@ def oxygen_chart(run: Run, name: str, river: str | None, others: Sequence[tuple[
         series,
         marks=marks,
     )
+
+
+def nutrient_charts(
+    run: Run, name: str, river: str | None, others: Sequence[tuple[str, Rows]] = ()
+) -> list[Chart]:
+    """Return a chart for each nutrient that has a standard: the run's profile over those of the others."""
+    plans = [(label, along(rows, river)) for label, rows in ((name, run.tables["river_profile"]), *others)]
+    return [
+        Chart(
+            f"{peak.name.capitalize()} along {river or 'the river'}",
+            _RIVER_KM,
+            f"{peak.name.capitalize()} (mg/L)",
+            [
+                profile_series(label, rows, f"{peak.name}_mg_l", colour)
+                for (label, rows), colour in zip(plans, chain([BLUE], cycle(_OVERLAY_COLOURS)), strict=False)
+                if rows
+            ],
+            marks=standard_marks(peak.standard_mg_l),
+        )
+        for peak in nutrient_peaks(run.tables["river_profile"], run.settings)
+    ]
 
 
 def _flow_gained(profile: Rows, km: float) -> float:

@@ -4,7 +4,8 @@ import math
 from operator import itemgetter
 
 from optimisation.sewers.annealing import SewerResult
-from optimisation.sewers.problem import SEA, Goal
+from optimisation.sewers.hydraulics import wetted
+from optimisation.sewers.problem import SEA, TREAT, Goal
 from optimisation.sewers.river import Inflow, Water, simulate_network
 from study.core.jobs import Job
 from study.core.ledger import Action
@@ -45,7 +46,7 @@ def explain(job: Job, case: Case, result: SewerResult, goal: Goal) -> Outcome:
         where = case.points[node]["id"]
         reasons = {
             "capacity": f"the nearest overloads {where}, as a town's sewage is not split. {_MORE_ROOM}",
-            "pipe": f"no pipe carries the flow from {where}. Add a larger diameter, or ease the limits",
+            "pipe": _no_pipe(case, result, node),
             "lock": f"what is locked or forced at {where} cannot be kept in use. Free it, or add links to it",
         }
         return describe_failure(f"No plan was found: {reasons[kind]}.")
@@ -62,6 +63,24 @@ def explain(job: Job, case: Case, result: SewerResult, goal: Goal) -> Outcome:
             f"and costs {cost}."
         )
     return describe_failure(" ".join([message, *clean_water_failures(case)]), found)
+
+
+def _no_pipe(case: Case, result: SewerResult, node: int) -> str:
+    """Say what flow leaves a node, and what the widest pipe can take."""
+    problem, rules = case.problem, case.problem.rules
+    people = 0
+    for town in problem.people.nonzero()[0].tolist():
+        at = town
+        while at != node and result.plan[at] > TREAT:
+            at = problem.heads[result.plan[at]]
+        people += int(problem.people[town]) * (at == node)
+    widest_m = max(rules.diameters_m)
+    pumped_l_s = 1000 * wetted(widest_m, 1)[0] * rules.max_main_velocity_m_s
+    return (
+        f"no pipe carries the {1000 * rules.peak_m3_s(people):,.0f} L/s from {case.points[node]['id']}. "
+        f"The widest, of {1000 * widest_m:,.0f} mm, takes {pumped_l_s:,.0f} L/s as a rising main, and too "
+        "little by gravity on this ground. Add a larger size to sewers.diameters_mm, or a nearer site"
+    )
 
 
 def clean_water_failures(case: Case) -> list[str]:

@@ -25,7 +25,7 @@ from study.planners.sewers.long_sections import long_section
 from study.planners.sewers.results import BUILT_PLANTS, CLOSED_PLANTS, RIVER_PROFILE, SEWER_COSTS, SEWERS
 from study.planners.sewers.sections import longest_branches
 from study.planners.sewers.settings import SewerSettings
-from study.planners.sewers.stations import along, assessed, lowest_of, place_of, rivers_of
+from study.planners.sewers.stations import along, assessed, lowest_of, nutrient_peaks, place_of, rivers_of
 from study.planners.sewers.summary import SewerSummary
 
 _MOST_SECTIONS, _SAME_SHARE = 2, 1e-4
@@ -148,6 +148,11 @@ def _river(run: Run, settings: SewerSettings) -> str:
         f"({place_of(poorest)}), {against(settings.do_min_mg_l)}. Ammonia rises to "
         f"{format_value(richest['ammonia_mg_l'], 2)} mg/L ({place_of(richest)}), "
         f"{against(settings.ammonia_max_mg_l)}."
+    ) + "".join(
+        f" Phosphorus rises to {format_value(peak.mg_l, 2)} mg/L ({place_of(peak.station)}), "
+        f"{against(peak.standard_mg_l)}."
+        for peak in nutrient_peaks(stations, run.settings)
+        if peak.name == "phosphorus"
     )
 
 

@@ -8,7 +8,7 @@ from study.core.schema import ID, LAT, LON, NAME, Field, Layer, Row
 from study.core.what_if import FORBIDDEN
 from study.planners.register.layers import DIAMETER, ELEVATION, LOCKED, OF_A_TOWN, height
 from study.planners.register.levels import LEVELS
-from study.planners.sewers.river_settings import CleanWaterSettings, RateSettings
+from study.planners.sewers.river_settings import CleanWaterSettings, DiffuseSettings, RateSettings
 from study.planners.sewers.treatment_settings import EffluentSettings
 
 _EXISTING = "study.planners.sewers.existing"
@@ -367,7 +367,7 @@ REACHES = Layer(
             maximum=1000,
             aliases=("ka", "k2"),
         ),
-        *_overriding(*RateSettings.fields()),
+        *_overriding(*RateSettings.fields(), *DiffuseSettings.fields()),
     ),
     meaning="Stretches of each river, end to end. Without them no oxygen is worked out.",
 )
@@ -397,7 +397,7 @@ TRIBUTARIES = Layer(
             aliases=("flow", "q", "discharge"),
         ),
         CATCHMENT,
-        *_overriding(*_INFLOW_WATER),
+        *_overriding(*_INFLOW_WATER, *DiffuseSettings.fields()),
         LON,
         LAT,
     ),

@@ -11,6 +11,7 @@ import shapely
 from study.core.inputs import Inputs
 from study.core.runs import Run
 from study.core.schema import Layer, Row, Rows
+from study.core.settings import Values
 from study.core.views import (
     BLUE,
     GREEN,
@@ -20,6 +21,7 @@ from study.core.views import (
     LegendItem,
     MapLayer,
     feature_of,
+    format_value,
     round_number,
     shape_of,
 )
@@ -29,7 +31,7 @@ from study.planners.sewers.details import PlanDetails
 from study.planners.sewers.existing import plants_by_site
 from study.planners.sewers.reading import course_of
 from study.planners.sewers.results import BUILT_PLANTS, PLANT_TYPES, PUMP_STATIONS, SERVED_TOWNS, SEWERS
-from study.planners.sewers.stations import assessed, describe_station, lowest_of
+from study.planners.sewers.stations import assessed, describe_station, lowest_of, nutrient_peaks
 
 GRAVITY_COLOUR, PUMPED_COLOUR, _EXISTING_COLOUR = "#4a3f35", "#b0458f", "#8d949b"
 _LINK_COLOUR, _TRIBUTARY_COLOUR = "#a9a297", "#9cc4de"
@@ -40,6 +42,7 @@ _PLANT_COLOURS = {
     layers.PACKAGE: "#56b4e9",
     ON_SITE: "#e6c27a",
 }
+_NUTRIENT_COLOURS = {"ammonia": "#7b3294", "phosphorus": "#e69f00"}
 _OXYGEN_EDGES = (2, 4, 5, 6, 7, 8)
 _OXYGEN_COLOURS = ("#67001f", "#b2182b", "#e4572e", "#f59b42", "#f2cf5b", "#74add1", "#2166ac")
 _OXYGEN_NAMES = ("below 2", *(f"{low} to {high}" for low, high in pairwise(_OXYGEN_EDGES)), "8 or more")
@@ -126,6 +129,7 @@ def plan_layers(run: Run) -> list[MapLayer]:
         towns,
         _junctions(run, details),
         _sewers(run),
+        *nutrient_layers(run.tables["river_profile"], run.settings),
         *oxygen_layers(run.tables["river_profile"]),
     ]
 
@@ -166,6 +170,28 @@ def _plant_label(plant: Row) -> str:
     """On-site treatment has none, as its town is named already."""
     name = (plant["existing_plant"] and plant["name"]) or plant["id"]
     return "" if plant["type"] == ON_SITE else f"{name}: {plant['population']:,.0f} PE"
+
+
+def nutrient_layers(profile: Rows, settings: Values) -> list[MapLayer]:
+    """Return a mark where each nutrient that has a standard is highest."""
+    return [
+        MapLayer(
+            f"highest_{peak.name}",
+            f"Highest {peak.name}",
+            [
+                Feature(
+                    shape_of(peak.station),
+                    label=f"{peak.name.capitalize()} {format_value(peak.mg_l)}",
+                    tip=describe_station(peak.station),
+                )
+            ],
+            "diamond",
+            _NUTRIENT_COLOURS[peak.name],
+            11,
+        )
+        for peak in nutrient_peaks(profile, settings)
+        if peak.station["lon"] is not None
+    ]
 
 
 def oxygen_layers(profile: Rows) -> list[MapLayer]:

@@ -111,12 +111,16 @@ def _amounts(inputs: Inputs) -> list[str]:
             other = "or add towns on the map" if layer is TOWNS else _PROPOSE
             sentences.append(f"The {layer.name} layer is empty. Import it, {other}.")
         elif len(inputs.rows(layer)) > most:
-            sentences.append(f"The {layer.name} layer has more than {most:,} rows. Plan the region in parts.")
+            sentences.append(_too_many(layer, len(inputs.rows(layer)), most))
     if len(inputs.rows(NODES)) > MOST_LINKS:
-        sentences.append(f"The nodes layer has more than {MOST_LINKS:,} rows. Plan the region in parts.")
+        sentences.append(_too_many(NODES, len(inputs.rows(NODES)), MOST_LINKS))
     if len(inputs.rows(REACHES)) + len(inputs.rows(TRIBUTARIES)) > MOST_REACHES:
         sentences.append(f"There are more than {MOST_REACHES:,} reaches and tributaries. Merge the smallest.")
     return sentences
+
+
+def _too_many(layer: Layer, count: int, most: int) -> str:
+    return f"The {layer.name} layer has {count:,} rows, and the limit is {most:,}. Plan the region in parts."
 
 
 def _off_the_terrain(inputs: Inputs, layer: Layer) -> list[Row]:

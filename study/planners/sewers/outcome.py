@@ -19,6 +19,7 @@ from study.planners.sewers.ground import raster_along
 from study.planners.sewers.problem import Case
 from study.planners.sewers.stations import assessed
 from study.planners.sewers.summary import NoPlanSummary, SewerSummary
+from study.planners.sewers.survey import why_to_survey
 
 _PLANT_KEYS = ("id", "type", "population", "level", "action")
 
@@ -62,6 +63,8 @@ def describe_plan(
             **{f"{name}_cost_per_year": cost / present_worth_factor for name, cost in costs.items()},
             network_investment=sum(row["capex"] for row in (*sewers, *pumps)),
             cost_bound=cost_bound,
+            max_ammonia_mg_l=max((each.water.ammonia for each in plan.assessed), default=None),
+            max_phosphorus_mg_l=max((each.water.phosphorus for each in plan.assessed), default=None),
             own_plants_cost_per_year=local.cost / present_worth_factor if local else None,
             own_plants=len(local.plants) if local else None,
             pumping_kwh_per_year=sum(row["kwh_per_year"] for row in pumps),
@@ -114,6 +117,7 @@ def _sewer(case: Case, sewer: Sewer, section: Section) -> dict[str, Any]:
         "to": end["id"],
         "kind": "pumped" if design.main else "lifted" if design.pumping else "gravity",
         "existing": design.existing,
+        "survey": why_to_survey(design, section, rules.max_depth_m),
         "connection": design.existing and case.problem.links[sewer.arc // 2].is_connection,
         "population": sewer.people,
         "peak_l_s": peak_m3_s * 1000,

@@ -25,8 +25,9 @@ from study.planners.sewers.maps import plan_layers
 from study.planners.sewers.results import BUILT_PLANTS, PLAN_RESULTS, PLANT_TYPES, SEWERS
 from study.planners.sewers.sections import known_trunk_through, main_trunks
 from study.planners.sewers.settings import SETTINGS, SewerSettings
-from study.planners.sewers.stations import along, rivers_of
+from study.planners.sewers.stations import along, nutrient_peaks, rivers_of
 from study.planners.sewers.summary import SewerSummary
+from study.planners.sewers.survey import describe_survey
 
 _WORTH_NOTING_M = 2.0
 
@@ -44,6 +45,7 @@ def plan_view(run: Run, focus: Focus, name: str, others: Sequence[tuple[str, Row
         river_charts = [
             charts.oxygen_chart(run, name, rivers[chosen], others),
             charts.substances_chart(along(profile, rivers[chosen])),
+            *charts.nutrient_charts(run, name, rivers[chosen], others),
         ]
         selectors = [Selector("river", "River", [str(river) for river in rivers], chosen)] * (len(rivers) > 1)
     if len(trunks := main_trunks(sewers := run.tables["sewers"])) > 1:
@@ -81,6 +83,10 @@ def _figures(run: Run) -> list[Figure]:
     return [
         Figure("Cost", format_value(summary.cost / 1e6, 4), f"million {run.currency}"),
         *oxygen,
+        *(
+            Figure(f"Highest {peak.name}", format_value(peak.mg_l), "mg/L")
+            for peak in nutrient_peaks(run.tables["river_profile"], run.settings)
+        ),
         Figure("Sewers", summary.sewer_km, "km"),
         Figure("Plants", len(summary.plants) - on_site),
         *[Figure("Hamlets treated on site", on_site)] * bool(on_site),
@@ -138,6 +144,7 @@ def _notes(run: Run) -> list[str]:
         notes.append(
             f"The ground was taken to differ from the raster by up to {moved_m:.0f} m. It needs a survey."
         )
+    notes += describe_survey(run.tables["sewers"])
     if all(row.get("river") == SEA for row in run.tables["built_plants"]):
         notes.append("Every plant discharges to the sea, whose water quality is not checked.")
     elif not run.tables["river_profile"]:

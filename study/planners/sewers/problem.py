@@ -226,6 +226,7 @@ def _rules(inputs: Inputs) -> Rules:
         min_velocity_m_s=settings.min_velocity_m_s,
         max_velocity_m_s=settings.max_velocity_m_s,
         min_slope=settings.min_slope,
+        cleansing_slope=settings.cleansing_slope,
         max_slope=settings.max_slope,
         cover_m=settings.cover_m,
         max_depth_m=settings.max_depth_m,

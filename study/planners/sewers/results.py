@@ -54,6 +54,12 @@ SEWERS = Layer(
             unit="m",
             meaning="The most that the ground was taken to differ from the raster.",
         ),
+        Field(
+            "survey",
+            "Needs a survey",
+            "text",
+            meaning="Why its design rests on levels that the raster cannot give.",
+        ),
         Field("main_km", "Rising main", unit="km"),
         Field("main_diameter_mm", "Main diameter", unit="mm"),
         Field("retention_h", "Retention in main", unit="h", meaning="At mean flow."),

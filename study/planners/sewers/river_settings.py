@@ -55,6 +55,18 @@ class CleanWaterSettings(Settings, group="River"):
     bod_ultimate_ratio = number("Ultimate BOD over BOD₅", "", "", 1.46, minimum=1, maximum=10)
 
 
+def _from_land(substance: str) -> Setting[float]:
+    meaning = "What the land adds to clean water, as a yearly rate at the design flow."
+    return number(f"Diffuse {substance}", "kg/km²·year", meaning, 0.0, "", maximum=1e6)
+
+
+class DiffuseSettings(Settings, group="River"):
+    diffuse_bod_kg_km2 = _from_land("BOD₅")
+    diffuse_ammonia_kg_km2 = _from_land("ammonia, as N")
+    diffuse_nitrate_kg_km2 = _from_land("nitrate, as N")
+    diffuse_phosphorus_kg_km2 = _from_land("phosphorus")
+
+
 class RateSettings(Settings, group="River"):
     temperature_c = number("Water temperature", "°C", "", 20.0, maximum=40, aliases=("temperature", "temp"))
     bod_decay = number("BOD decay", "1/d", "At 20 °C.", 0.35, maximum=20, aliases=("kd", "k1"))

@@ -10,6 +10,7 @@ from study.core.study_settings import StudySettings
 from study.planners.sewers.cost_laws import CostLaws
 from study.planners.sewers.river_settings import (
     CleanWaterSettings,
+    DiffuseSettings,
     RateSettings,
 )
 from study.planners.sewers.small_settings import SmallPlaceSettings
@@ -90,6 +91,15 @@ class _Sewers(Settings, group="Sewers"):
     )
     max_velocity_m_s = number("Highest velocity", "m/s", "In gravity sewers.", 5.0, minimum=0.1, maximum=20)
     min_slope = number("Flattest slope", "m/m", "", 0.0005, minimum=1e-5, maximum=1)
+    cleansing_slope = number(
+        "Self-cleansing slope",
+        "m/m",
+        "The smallest sewer need be no steeper, even where its flow is too small for the lowest velocity. "
+        "0 asks for that velocity everywhere.",
+        0.005,
+        maximum=1,
+        formerly=0.0,
+    )
     max_slope = number(
         "Steepest slope", "m/m", "Drop manholes take the rest.", 0.15, positive=True, maximum=1
     )
@@ -162,7 +172,7 @@ class _Annealing(Settings, group="Annealing"):
         "Chains", "", "Searches in the first stage, shared among the cores.", 24, "", minimum=1, maximum=256
     )
     effort = number("Effort", "", "Multiplies the length of each chain.", 1.0, "", minimum=0.01, maximum=1000)
-    bound_seconds = number("Time for the bound", "s", "At most. 0 proves none.", 30.0, "")
+    bound_seconds = number("Time for the bound", "s", "At most. 0 proves none.", 60.0, "")
 
 
 class SewerSettings(
@@ -173,6 +183,7 @@ class SewerSettings(
     EffluentSettings,
     TreatmentSettings,
     CleanWaterSettings,
+    DiffuseSettings,
     RateSettings,
     _Prices,
     _Ground,

@@ -28,6 +28,7 @@ from study.planners.sewers.outcome import describe_failure, describe_plan
 from study.planners.sewers.problem import Case, build_case, options_of
 from study.planners.sewers.reuse import earlier_result, search_digest
 from study.planners.sewers.settings import SewerSettings
+from study.planners.sewers.survey import describe_survey
 
 
 def solve(job: Job) -> Outcome:
@@ -48,7 +49,7 @@ def solve(job: Job) -> Outcome:
         return replace(explain(job, case, result, goal), seconds=seconds)
     local = local_alternative(case.problem, goal)
     outcome = describe_plan(case, checked(case, result, goal), goal, result.cost_bound, local)
-    job.warn(*_closures(outcome), *ground_discharges(outcome))
+    job.warn(*_closures(outcome), *ground_discharges(outcome), *describe_survey(outcome.tables["sewers"]))
     job.warn(*clean_water_failures(case), *design_warnings(outcome, SewerSettings(job.inputs.settings)))
     outcome = replace(
         outcome,

@@ -1,9 +1,12 @@
 """The stations of a river profile, as the map and the charts both use them."""
 
+from operator import itemgetter
+from typing import NamedTuple
+
 from study.core.schema import Row, Rows
-from study.core.views import (
-    format_value,
-)
+from study.core.settings import Values
+from study.core.views import format_value
+from study.planners.sewers.settings import SewerSettings
 
 
 def assessed(profile: Rows) -> Rows:
@@ -32,6 +35,26 @@ def place_of(row: Row) -> str:
 def lowest_of(profile: Rows) -> Row:
     """Among the stations at which the standards apply, if there are any."""
     return min(assessed(profile) or profile, key=lambda row: row["do_mg_l"])
+
+
+class Peak(NamedTuple):
+    """The highest value of a nutrient that has a standard."""
+
+    name: str
+    """`ammonia` or `phosphorus`."""
+    mg_l: float
+    standard_mg_l: float
+    station: Row
+
+
+def nutrient_peaks(profile: Rows, settings: Values) -> list[Peak]:
+    """Return a peak for each nutrient with a standard, if the plan's effluent reaches any river."""
+    given, peaks = SewerSettings(settings), []
+    for name, standard in (("ammonia", given.ammonia_max_mg_l), ("phosphorus", given.phosphorus_max_mg_l)):
+        if standard and (stations := assessed(profile)):
+            worst = max(stations, key=itemgetter(f"{name}_mg_l"))
+            peaks.append(Peak(name, worst[f"{name}_mg_l"], standard, worst))
+    return peaks
 
 
 def describe_station(row: Row) -> str:

@@ -26,6 +26,9 @@ class SewerSummary(Summary):
     pumping_kwh_per_year: float
     do_profile: StoredRows
     cost_bound: float | None = None
+    max_ammonia_mg_l: float | None = None
+    """Where the standards apply, as is the next."""
+    max_phosphorus_mg_l: float | None = None
 
 
 class NoPlanSummary(Summary):

@@ -31,6 +31,7 @@ _SETTINGS = {
     "study.price_year": None,
     "sewers.price_level": 0.17,
     **{f"sewers.trench_{term}": value for term, value in TRENCH_LAW.items()},
+    "sewers.cleansing_slope": 0,
     "sewers.pump_full_size_l_s": 0,
     **{f"sewers.{kind}_max_pe": 0 for kind in ("wetland", "package", "on_site")},
     "sewers.sewer_upkeep": 1,

@@ -40,7 +40,8 @@ def upgrade(run: Run) -> Run:
 
     tables: dict[str, Rows] = {
         "sewers": [
-            {**split(row, settings.sewer_upkeep), "connection": False} for row in run.tables["sewers"]
+            {**split(row, settings.sewer_upkeep), "connection": False, "survey": None}
+            for row in run.tables["sewers"]
         ],
         "pump_stations": [split(row, settings.pump_upkeep) for row in run.tables["pump_stations"]],
         "built_plants": [with_action(row) for row in run.tables["built_plants"]],

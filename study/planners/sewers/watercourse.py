@@ -11,6 +11,7 @@ import shapely
 
 from gis.terrain.rivers import UPHILL_M, Course, Drainage
 from optimisation.sewers.river import Inflow, Reach, River, Water, normal_depth_m, saturation_mg_l
+from optimisation.units import DAYS_PER_YEAR, SECONDS_PER_DAY
 from study.core.arrays import positions
 from study.core.errors import InputError
 from study.core.jobs import Job
@@ -20,7 +21,7 @@ from study.planners.haulage.roads import gis_errors_explained
 from study.planners.register.terrain import terrain_of
 from study.planners.sewers.layers import PLANT_SITES
 from study.planners.sewers.reading import rows_of_river
-from study.planners.sewers.river_settings import CleanWaterSettings, RateSettings
+from study.planners.sewers.river_settings import CleanWaterSettings, DiffuseSettings, RateSettings
 from study.planners.sewers.settings import SewerSettings
 
 _FLATTEST, _WIDTH_PER_ROOT_FLOW = 1e-4, 7.0
@@ -117,7 +118,7 @@ class Watercourse:
         if self._is_main:
             flows[0] = self._settings.headwater_m3_s or flows[0] or _UNKNOWN_HEADWATER_M3_S
         return [
-            {"river_km": row["from_km"], "flow_m3_s": flow}
+            {**row, "river_km": row["from_km"], "flow_m3_s": flow}
             for row, flow in zip(self._reaches, flows, strict=True)
             if flow
         ]
@@ -134,12 +135,16 @@ class Watercourse:
             saturation = saturation_mg_l(reach.temperature_c, reach.altitude_m)
             oxygen = self._settings.clean_saturation / 100 * saturation
         own = CleanWaterSettings(Overridden(row, self._inputs.settings))
+        land = DiffuseSettings(Overridden(row, self._inputs.settings))
+        m3_a_year = row["flow_m3_s"] * SECONDS_PER_DAY * DAYS_PER_YEAR
+        mg_l_per_kg_km2 = 1000 * (row["catchment_km2"] or 0.0) / m3_a_year if m3_a_year else 0.0
         water = Water(
             oxygen=oxygen,
-            bod=own.clean_bod_mg_l * self._settings.bod_ultimate_ratio,
-            ammonia=own.clean_ammonia_mg_l,
-            nitrate=own.clean_nitrate_mg_l,
-            phosphorus=own.clean_phosphorus_mg_l,
+            bod=(own.clean_bod_mg_l + land.diffuse_bod_kg_km2 * mg_l_per_kg_km2)
+            * self._settings.bod_ultimate_ratio,
+            ammonia=own.clean_ammonia_mg_l + land.diffuse_ammonia_kg_km2 * mg_l_per_kg_km2,
+            nitrate=own.clean_nitrate_mg_l + land.diffuse_nitrate_kg_km2 * mg_l_per_kg_km2,
+            phosphorus=own.clean_phosphorus_mg_l + land.diffuse_phosphorus_kg_km2 * mg_l_per_kg_km2,
         )
         return Inflow(row["river_km"], row["flow_m3_s"] * season.flow_share, water)
 

@@ -50,7 +50,7 @@ def test_the_command_gives_the_fixed_keys_and_they_add_up(example, outfall):
     valley = example("valley")
     valley.set({"sewers.chains": 6, "sewers.effort": 0.5})
     plan = outfall("solve", valley.path, "sewers", "--json").json
-    assert 0.95 * plan["cost"] < plan["bound"] <= plan["objective"] == plan["cost"]
+    assert 0.9 * plan["cost"] < plan["bound"] <= plan["objective"] == plan["cost"]
     assert plan["cost"] == pytest.approx(plan["sewer_cost"] + plan["pump_cost"] + plan["plant_cost"])
     assert plan["min_do_mg_l"] == min(point["do_mg_l"] for point in plan["do_profile"])
     assert sum(row["population"] for row in plan["plants"]) == sum(

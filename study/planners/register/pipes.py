@@ -11,7 +11,7 @@ from gis.units import METRES_PER_DEGREE
 from study.core.inputs import Inputs
 from study.core.names import fold
 from study.core.schema import Row, Rows
-from study.core.sites import SAME_SITE_M, free_ids, metres_between
+from study.core.sites import SAME_SITE_M, free_ids, is_same_site, metres_between
 from study.planners.register.layers import EXISTING_PLANTS, EXISTING_SEWERS, SEWER
 
 _SIDES = {"from": 0, "to": -1}
@@ -158,12 +158,17 @@ class _Ends:
         """
         open_meetings = [each for each in meetings if each.end is None]
         claims = []
-        for places, is_node in (([*self._plants, *self._towns, *self._sites], False), (self._nodes, True)):
+        # A candidate site on a plant is that plant.
+        sites = [
+            each for each in self._sites if not any(is_same_site(each[1], row) for _, row in self._plants)
+        ]
+        for places, is_node in (([*self._plants, *self._towns, *sites], False), (self._nodes, True)):
             for meeting, end, metres in _pairs_within(open_meetings, places, SAME_SITE_M):
                 is_loose = meeting.starts + meeting.arrivals == 1
                 if metres <= (_SAME_POINT_M if is_node else SAME_SITE_M if is_loose else _PASSING_M):
-                    # A plant comes before a candidate site that stands on it.
-                    claims.append(((metres / (4 if end.is_plant else 1), not end.is_plant, end), meeting))
+                    # Where a town and its plant lie close together, sewers start at one and end at the other.
+                    is_expected = not is_node and end.is_plant != bool(meeting.starts)
+                    claims.append(((metres / (4 if is_expected else 1), not is_expected, end), meeting))
         left = {each.end for each in meetings if each.starts and each.end}
         for (*_, end), meeting in sorted(claims, key=lambda claim: claim[0]):
             if meeting.end is None and not (meeting.starts and end in left):

@@ -25,6 +25,7 @@ def joined(study):
 def test_a_towns_network_does_not_collapse_onto_it(study):
     study.replace("towns", [{"id": "Town", "population": 100, **at(0)}])
     study.replace("existing_plants", [{"id": "Works", "capacity_pe": 500, **at(1000)}])
+    study.replace("plant_sites", [{"id": "Mapped", **at(900)}])
     study.replace(
         "existing_sewers",
         [sewer("a", (20, 0), (200, 0)), sewer("b", (100, 90), (202, 0)), sewer("c", (200, 1), (900, 0))],

@@ -88,11 +88,30 @@ class Moves:
             )
             for end in (end for end in dict.fromkeys(ends) if np.isfinite(costs[end])):
                 yield self._piped(layout, before, end, outlets if joins is None else None), costs[end]
+        if joins is None:
+            yield from self._handed_back(layout, node, int(people.sum()), staying)
         for arc in np.flatnonzero((network.tails == node) & (outlets[network.heads] >= 0)).tolist():
             if outlets[network.heads[arc]] != node and np.isfinite(
                 cost := self._tariff[arc, class_of(people.sum()), FIXED]
             ):
                 yield _with_choice(layout, node, arc), cost
+
+    def _handed_back(
+        self, layout: Plan, node: int, people: int, staying: tuple[int, ...]
+    ) -> Iterator[tuple[Plan, float]]:
+        """Yield ways to close a plant in favour of the nearest, or the largest, that the layout closes."""
+        sites = self._network.sites
+        costs, before = self._routes(node, people, staying)
+        closed = [
+            sites[at]
+            for at in self._problem.plants
+            if layout[sites[at].node] > TREAT and np.isfinite(costs[sites[at].node])
+        ]
+        roomy = [site for site in closed if site.max_people >= people]
+        nearest = min(roomy, key=lambda site: costs[site.node], default=None)
+        largest = max(roomy, key=lambda site: site.existing_people, default=None)
+        for end in {site.node for site in (nearest, largest) if site}:
+            yield self._piped(_with_choice(layout, end, TREAT), before, end, None), costs[end]
 
     def _piped(self, layout: Plan, before: Ints, end: int, outlets: Ints | None) -> Plan:
         """Lay the path to `end`. With `outlets`, only as far as the first sewer that already leads there."""

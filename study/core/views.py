@@ -123,6 +123,8 @@ class Box:
     colour: str = BLUE
     faded: bool = False
     tip: str = ""
+    picks: tuple[str, int] | None = None
+    """The selector that a click on it sets, and the option."""
 
 
 @dataclass(frozen=True)

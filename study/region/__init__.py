@@ -6,6 +6,7 @@ This is the only package that knows more than one planner. It knows them by thei
 from study.core.ledger import LEDGER
 from study.core.planner import Tool, lazy
 from study.core.settings import Settings
+from study.planners.haulage.layers import TRAFFIC_TABLES
 from study.planners.register import sewage
 from study.region import parameters
 from study.region.results import DESIGN_COSTS, DESIGNS, OTHER_PLANTS, SOLIDS, TOTALS
@@ -39,6 +40,13 @@ TO_COST_LAWS = _handover(
     "Design plants of several sizes and levels of treatment, and fit the cost laws to them.",
     sewage.LoadParameters,
 )
+PRICE_SET = _handover(
+    "price-set",
+    "price_sets:use_price_set",
+    "Take one country's prices",
+    "Price sewers and plants together, at the level of Germany or of Switzerland.",
+    parameters.PriceSetParameters,
+)
 TO_GENERATORS = _handover(
     sewage.TO_GENERATORS,
     "sewers_plan:sewers_to_generators",
@@ -67,7 +75,7 @@ SUMMARY = Tool(
     lazy(f"{_HERE}.summary:summarise"),
     parameters.SummaryParameters.fields(),
     lazy(f"{_HERE}.present:present"),
-    (TOTALS, LEDGER, OTHER_PLANTS, SOLIDS),
+    (TOTALS, LEDGER, OTHER_PLANTS, SOLIDS, *TRAFFIC_TABLES),
     upgrade=lazy(f"{_HERE}.totals:upgrade"),
 )
 DESIGN_PLANTS = Tool(
@@ -82,7 +90,7 @@ DESIGN_PLANTS = Tool(
 
 HANDOVERS_TO = {
     "plant": (TO_INFLUENT, DESIGN_PLANTS),
-    "sewers": (TO_RIVER, TO_COST_LAWS),
+    "sewers": (TO_RIVER, TO_COST_LAWS, PRICE_SET),
     "codigestion": (TO_GENERATORS, TO_GENERATOR),
     "biosolids": (TO_BIOSOLIDS,),
 }

@@ -23,7 +23,7 @@ from study.region import (
     TO_INFLUENT,
     TO_RIVER,
 )
-from study.region.designs import current_designs
+from study.region.designs import agree_with_codigestion, current_designs
 from study.region.handing import plant_of_influent
 from study.region.plants import plants_of
 from study.region.programme import PROGRAMME, ProgrammeParameters, current_programme
@@ -111,29 +111,37 @@ class _Chain:
 
     def run(self) -> None:
         """Solve the planners in order, skipping any that lacks data."""
-        self.plan_sludge(self.plan_plants())
+        self.plan_works()
         for _ in range(MOST_ROUNDS if self.has_register else 0):
             # Sludge works compete for the budget, and so may change the plants that they were planned for.
             earlier = self.solved.get("sewers")
             self.plan_programme(with_sludge=True)
             if self.solved.get("sewers") is earlier:
                 break
-            self.plan_sludge(self.plan_plants())
+            self.plan_works()
 
     @property
     def has_register(self) -> bool:
         return any(row["capacity_pe"] != 0 for row in self.inputs.rows(EXISTING_PLANTS))
 
-    def plan_sludge(self, has_plants: bool) -> None:
+    def plan_works(self) -> None:
+        """Plan until the plants' designs agree with co-digestion's reject water, and then place the cake."""
+        for _ in range(MOST_ROUNDS):
+            self.plan_plants_and_digesters()
+            if agree_with_codigestion(self.inputs):
+                break
+        if "codigestion" in self.solved and can_place_cake(self.inputs):
+            self.use(TO_BIOSOLIDS)
+        self.solve_if_ready("biosolids")
+
+    def plan_plants_and_digesters(self) -> None:
+        has_plants = self.plan_plants()
         if self.inputs.rows(DIGESTERS):
             if has_plants:
                 self.use(TO_GENERATORS)
             elif "plant" in self.solved and plants_of(self.inputs, None).find(plant_of_influent(self.inputs)):
                 self.use(TO_GENERATOR)
         self.solve_if_ready("codigestion")
-        if "codigestion" in self.solved and can_place_cake(self.inputs):
-            self.use(TO_BIOSOLIDS)
-        self.solve_if_ready("biosolids")
 
     def plan_plants(self) -> bool:
         """Plan the sewers and design the plants. Return whether a sewer plan or the register gave any."""
@@ -165,7 +173,7 @@ class _Chain:
         if not self.inputs.entered(INFLUENT):
             self.use(TO_INFLUENT)
         self.solve_if_ready("plant")
-        if not current_designs(self.inputs):
+        if not (current_designs(self.inputs) and agree_with_codigestion(self.inputs)):
             self.use(DESIGN_PLANTS)
 
     def plan_programme(self, with_sludge: bool) -> Run:

@@ -20,6 +20,7 @@ from study.core.views import (
     View,
     format_value,
 )
+from study.planners.haulage.present import affected_card, traffic_layers, traffic_sheets
 from study.region.results import (
     CHECK,
     DESIGN,
@@ -55,11 +56,14 @@ def present(run: Run, focus: Focus) -> View:
     return View(
         figures=[*figures, Figure("Lowest DO", summary.min_do_mg_l, "mg/L")],
         charts=[charts[0], *([_solids(solids)] if solids else []), *charts[1:]],
+        cards=affected_card(run.tables),
+        map_layers=traffic_layers(run.tables, is_shown=True),
         sheets=[
             Sheet(TOTALS, rows),
             *([Sheet(OTHER_PLANTS, others)] if others else []),
             Sheet(SOLIDS, solids),
             *([Sheet(LEDGER, run.tables[LEDGER.name])] if LEDGER.name in run.tables else []),
+            *traffic_sheets(run.tables),
         ],
         notes=[
             "Costs are net of biogas and gate fees. Cake stores are priced by the year, and not as building.",

@@ -4,6 +4,7 @@ from study.core.jobs import Job
 from study.core.ledger import LEDGER, Action, Amounts, Entry, Item, total_of
 from study.core.runs import Outcome
 from study.core.schema import Row, Rows
+from study.planners.haulage.traffic import combined_traffic
 from study.planners.sewers.summary import SewerSummary
 from study.region.gathering import Region, gather
 from study.region.ledger import ledger_of
@@ -56,6 +57,7 @@ def summarise(job: Job) -> Outcome:
     }
     if not sewers and (others := _by_cost_laws(region, ledger)):
         tables[OTHER_PLANTS.name] = others
+    tables |= combined_traffic(run.tables for run in region.plans.values())
     return Outcome(summary=summary.stored(), tables=tables)
 
 

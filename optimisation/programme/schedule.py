@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from compiling import numerical
+from compiling import kernel, numerical
 from optimisation.arrays import Floats
 from optimisation.programme.pipes import NEW_KWH, NEW_PIPE, NEW_PUMPS
 from optimisation.programme.problem import DRY, Kind
@@ -70,9 +70,9 @@ def schedule(
     for node in np.flatnonzero(slots):
         old, laid, flow = terms.today[node], layout[node], flows[slots[node]]
         if old == laid:
-            flow[_AS_LAID] += flow[_AS_TODAY]
+            _add(flow[_AS_LAID], flow[_AS_TODAY], 0, horizon)
         elif old > TREAT:
-            excess += np.count_nonzero(flow[_AS_TODAY] > terms.sewers[old, CARRIES] * _FULL) / horizon
+            excess += _share_above(flow[_AS_TODAY], terms.sewers[old, CARRIES] * _FULL)
             opex += _sewer(terms, old, flow[_AS_TODAY], math.nan, 0.0, 0.0, book)
         if laid > TREAT:
             pipe, pumps, kwh = new[node, NEW_PIPE], new[node, NEW_PUMPS], new[node, NEW_KWH]
@@ -114,9 +114,15 @@ def scan(
 def _route(terms: Terms, layout: Plan, years: Ints) -> tuple[Ints, Floats]:
     """Return each node's slot, and the loads by slot, way and year. Slot 0, of dry nodes, stays empty."""
     horizon, slots, count = terms.loads.shape[1], np.zeros(len(layout), dtype=np.int64), 1
-    for node in range(len(layout)):
-        if layout[node] > DRY or terms.today[node] > DRY:
-            slots[node], count = count, count + 1
+    for town in terms.towns:
+        for plan in (layout, terms.today):
+            node = town
+            while plan[node] > DRY:
+                if not slots[node]:
+                    slots[node], count = count, count + 1
+                if plan[node] <= TREAT:
+                    break
+                node = terms.heads[plan[node]]
     flows = np.zeros((count, _TREATED + 1, horizon))
     for town in terms.towns:
         node, since, load = town, 0, terms.loads[town]
@@ -136,22 +142,21 @@ def _route(terms: Terms, layout: Plan, years: Ints) -> tuple[Ints, Floats]:
     return slots, flows
 
 
-@numerical
+@kernel
 def _add(total: Floats, load: Floats, first: int, end: int) -> None:
     for year in range(first, end):
         total[year] += load[year]
 
 
-@numerical
-def _enter(book: Floats, year: int, kind: Kind, place: int, capex: float, life: int) -> Floats:
+@kernel
+def _enter(book: Floats, year: int, kind: Kind, place: int, capex: float, life: int) -> None:
     book[0, 0] += 1
-    row: Floats = book[int(book[0, 0])]
+    row = book[int(book[0, 0])]
     row[YEAR], row[KIND], row[PLACE], row[CAPEX], row[LIFE] = year, kind.value, place, capex, life
-    row[OPTION:CAPEX] = 0.0
-    return row
+    row[OPTION], row[SIZE] = 0.0, 0.0
 
 
-@numerical
+@kernel
 def _worth(terms: Terms, book: Floats, first: int) -> float:
     """Return the present worth of the projects from this row on, less their residual value."""
     horizon, worth = terms.loads.shape[1], 0.0
@@ -162,12 +167,13 @@ def _worth(terms: Terms, book: Floats, first: int) -> float:
     return worth
 
 
-@numerical
+@kernel
 def _write_off(book: Floats, first: int) -> None:
-    book[first : int(book[0, 0]) + 1, LIFE] = 0.0
+    for at in range(first, int(book[0, 0]) + 1):
+        book[at, LIFE] = 0.0
 
 
-@numerical
+@kernel
 def _sewer(
     terms: Terms, arc: int, load: Floats, new_pipe: float, new_pumps: float, new_kwh: float, book: Floats
 ) -> float:
@@ -198,7 +204,7 @@ def _sewer(
     return opex
 
 
-@numerical
+@kernel
 def _levels(terms: Terms, site: int, kind: int, load: Floats, laid: int, options: Ints) -> float:
     """Fill in the treatment by year for one type of plant, and return how far that type falls short."""
     first, end, short = terms.first_option[site], terms.first_option[site + 1], 0.0
@@ -208,8 +214,13 @@ def _levels(terms: Terms, site: int, kind: int, load: Floats, laid: int, options
     for year, people in enumerate(load):
         if year >= terms.standards_year and most[first + laid]:
             option = max(option, first + laid)
-        for since, rank, from_pe, only in terms.obligations:
-            if year >= since and people and people >= from_pe and (only < 0 or only == site):
+        for at in range(terms.first_obligation[site], terms.first_obligation[site + 1] if people else 0):
+            since, rank, from_pe = (
+                terms.obligations[at, 0],
+                terms.obligations[at, 1],
+                terms.obligations[at, 2],
+            )
+            if year >= since and people >= from_pe:
                 while terms.ranks[option] < rank and option + 1 < end and most[option + 1]:
                     option += 1
                 short += terms.ranks[option] < rank
@@ -218,7 +229,7 @@ def _levels(terms: Terms, site: int, kind: int, load: Floats, laid: int, options
     return float(short / len(load))
 
 
-@numerical
+@kernel
 def _against_ruling(terms: Terms, site: int, load: Floats) -> float:
     wrong = 0
     for year, people in enumerate(load):
@@ -228,7 +239,7 @@ def _against_ruling(terms: Terms, site: int, load: Floats) -> float:
     return float(wrong / len(load))
 
 
-@numerical
+@kernel
 def _cheapest_type(terms: Terms, site: int, load: Floats, laid: int, options: Ints, book: Floats) -> int:
     """Return the cheapest type of plant among those that fall least short. The book is left as it was."""
     first, end, count = terms.first_option[site], terms.first_option[site + 1], book[0, 0]
@@ -236,7 +247,7 @@ def _cheapest_type(terms: Terms, site: int, load: Floats, laid: int, options: In
     first, end = (first + laid, first + laid + 1) if terms.checks_river else (first, end)
     best, least = 0, (math.inf, math.inf)
     for kind in range(terms.laws.shape[1]):
-        if not terms.laws[first:end, kind, MOST].any():
+        if not _highest(terms.laws[first:end, kind, MOST]):
             continue
         short = _levels(terms, site, kind, load, laid, options)
         if short <= least[0]:
@@ -246,12 +257,28 @@ def _cheapest_type(terms: Terms, site: int, load: Floats, laid: int, options: In
     return best
 
 
-@numerical
+@kernel
+def _highest(values: Floats) -> float:
+    highest = 0.0
+    for value in values:
+        highest = max(highest, value)
+    return highest
+
+
+@kernel
+def _share_above(values: Floats, limit: float) -> float:
+    count = 0
+    for value in values:
+        count += value > limit
+    return count / len(values)
+
+
+@kernel
 def _as_new(terms: Terms, option: int, kind: int, people: float) -> float:
     return float(terms.laws[option, kind, BUILD] * people ** terms.laws[option, kind, BUILD_POWER])
 
 
-@numerical
+@kernel
 def _plant(terms: Terms, site: int, kind: int, load: Floats, options: Ints, book: Floats) -> float:
     """Enter the projects of one type of plant at a site, and return the present worth of its OPEX."""
     row, life, first = terms.sites[site], terms.plant_life, int(book[0, 0]) + 1
@@ -264,7 +291,7 @@ def _plant(terms: Terms, site: int, kind: int, load: Floats, options: Ints, book
             _enter(book, year, Kind.SITE_WORKS, site, row[EXTRA], terms.sewer_life)
         least = terms.rulings[site, LEAST] if year >= terms.rulings[site, LEAST_YEAR] else 0.0
         if year >= due or option != options[year] or max(people, least) > capacity * _FULL:
-            needed, running_at = max(least, load[year : year + terms.design_years + 1].max()), 0.0
+            needed, running_at = max(least, _highest(load[year : year + terms.design_years + 1])), 0.0
             if not capacity or year >= due:
                 what = Kind.RENEW if capacity else Kind.BUILD
                 option, due = options[year], year + life
@@ -287,15 +314,16 @@ def _plant(terms: Terms, site: int, kind: int, load: Floats, options: Ints, book
     return opex
 
 
-@numerical
+@kernel
 def _enter_plant(
     terms: Terms, book: Floats, year: int, what: Kind, site: int, option: int, size: float, cost: float
 ) -> None:
-    row = _enter(book, year, what, site, cost, terms.plant_life)
+    _enter(book, year, what, site, cost, terms.plant_life)
+    row = book[int(book[0, 0])]
     row[OPTION], row[SIZE] = option - terms.first_option[site], size
 
 
-@numerical
+@kernel
 def _whole_plant(terms: Terms, site: int, option: int, kind: int, needed: float) -> tuple[float, float]:
     """Return the capacity and cost of a plant that is built or renewed. A known cost is for today's size."""
     row = terms.sites[site]
@@ -306,7 +334,7 @@ def _whole_plant(terms: Terms, site: int, option: int, kind: int, needed: float)
     return capacity, row[RENEWAL] + _as_new(terms, option, kind, capacity) - today
 
 
-@numerical
+@kernel
 def _unexpired_additions(book: Floats, first: int, year: int) -> float:
     """Return what is left of a plant's expansions and upgrades, which its renewal need not pay again."""
     value = 0.0
@@ -316,7 +344,7 @@ def _unexpired_additions(book: Floats, first: int, year: int) -> float:
     return value
 
 
-@numerical
+@kernel
 def _running(terms: Terms, site: int, option: int, kind: int, people: float) -> float:
     row, law = terms.sites[site], terms.laws[option, kind]
     cost: float = law[RUN] * people ** law[RUN_POWER]

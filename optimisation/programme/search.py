@@ -20,7 +20,7 @@ from optimisation.sewers.problem import TREAT, Plan
 
 _WORTH_CHANGING = 2e-5
 """A change of layout must save this share of the NPV, so that no sewer is laid for a trifle."""
-_FEW_CHANGES = 6
+_FEW_CHANGES, _SHORTLIST, _VISITS_TO_ASK_WHY = 4, 2, 6
 _PROMISING, _CLOSE = 0.15, 0.01
 """A layout is timed coarsely, and then finely, if it loses less than these shares of its plants' cost."""
 _DEAREST_SEWER = 3.0
@@ -59,7 +59,10 @@ class ProgrammeResult:
     single_layout: Priced
     """The layout that is best with today's plants, at its best years."""
     opposites: Mapping[int, Priced]
-    """By site: the best that was found with its plant kept instead of closed, or closed by its renewal."""
+    """By site: the best that was found with its plant kept instead of closed, or closed by its renewal.
+
+    Here `npv` is what that decision adds.
+    """
 
 
 def solve(problem: ProgrammeProblem, options: ProgrammeOptions, monitor: Monitor) -> ProgrammeResult:
@@ -80,8 +83,7 @@ def solve(problem: ProgrammeProblem, options: ProgrammeOptions, monitor: Monitor
     except StoppedError:
         pass  # The best so far stands.
     single = found[1] if len(found) > 1 else found[0]
-    opposites = {site: _priced(*each) for site, each in search.opposites.items()}
-    return ProgrammeResult(_priced(search.best, timer), baseline, _priced(single, timer), opposites)
+    return ProgrammeResult(_priced(search.best, timer), baseline, _priced(single, timer), search.opposites)
 
 
 def _priced(timed: Timed, timer: Timer) -> Priced:
@@ -101,7 +103,7 @@ class _Search:
         self.timer, self.pipes, self.best = timer, pipes, first
         self._problem, self._monitor = timer.problem, monitor
         self._has_budget = timer.problem.budget_per_year < math.inf
-        self.opposites: dict[int, tuple[Timed, Timer]] = {}
+        self.opposites: dict[int, Priced] = {}
 
     @cached_property
     def _moves(self) -> Moves:
@@ -134,21 +136,27 @@ class _Search:
         everywhere = range(len(self._problem.network.sites))
         for donor in found:
             for nodes in self._moves.trees(donor.laid.layout):
-                layout = self.best.laid.layout
-                if (layout != donor.laid.layout)[nodes].any():
-                    self.offer(
-                        self._tried(self.timer, self.best, np.where(nodes, donor.laid.layout, layout))
-                        or self.best
-                    )
+                mixed = np.where(nodes, donor.laid.layout, self.best.laid.layout)
+                self.offer(self._best_of(self.timer, self.best, [mixed]))
         self._descend(self.timer, self.best, everywhere)
         self.offer(self._retimed(self.timer, self.best))
         free = [site for site in self._problem.plants if self._is_free(site)] if asks_why else []
         waiting = deque(free)
         while waiting:
             self._report("Pricing the next best choices", 1 - 0.35 * len(waiting) / len(free))
-            if self._ask_why(site := waiting.popleft()):
-                waiting += [each for each in free if each not in waiting]
+            before = self.best
+            self._ask_why(site := waiting.popleft())
+            if self.best is not before:
                 self._descend(self.timer, self.best, self._moves.neighbours(self.best.laid.layout, site))
+                affected = self._sharing_works(before.laid.layout, self.best.laid.layout) | {site}
+                waiting += [each for each in free if each in affected and each not in waiting]
+
+    def _sharing_works(self, before: Plan, after: Plan) -> set[int]:
+        """Return the sites whose catchments end at a plant whose sewers differ between the layouts."""
+        problem, is_affected = self._problem, np.zeros(len(before), dtype=bool)
+        for outlets in (outlets_of(problem.network, each) for each in (before, after)):
+            is_affected |= np.isin(outlets, outlets[(before != after) & (outlets >= 0)])
+        return {problem.site_at[node] for node in problem.catchments[is_affected].tolist() if node >= 0}
 
     def _is_free(self, site: int) -> bool:
         """Whether the plant is in use today, and may be either kept or closed."""
@@ -156,63 +164,68 @@ class _Search:
         in_use = self._problem.network.people[self._problem.catchments == node].any()
         return bool(in_use) and not ruling.open_until and ruling.closed_from >= self._problem.horizon
 
-    def _ask_why(self, site: int) -> bool:
-        """Find the best programme with the opposite decision for a plant. Return whether it is better."""
+    def _ask_why(self, site: int) -> None:
+        """Find the best programme with the opposite decision for a plant. It may even be better."""
         problem, best = self._problem, self.best
         if DRY < best.laid.layout[problem.network.sites[site].node] <= TREAT:
             opposite = Ruling(closed_from=min(problem.plants[site].renewal_year, problem.horizon - 1))
         else:
             opposite = Ruling(open_until=problem.horizon)
         timer = self.timer.ruled({**problem.rulings, site: opposite})
-        found = self._descend(timer, timer.price(best.laid, best.years), [site])
-        self.opposites[site] = found, timer
+        found = self._descend(timer, timer.price(best.laid, best.years), [site], _VISITS_TO_ASK_WHY)
+        self.opposites[site] = replace(_priced(found, timer), npv=found.npv - best.npv)
         freed = self.timer.price(found.laid, found.years)
         freed = self.timer.retime(
             freed, self._near(freed, [problem.network.sites[site].node]), is_coarse=True
         )
         # If other plants have followed, this one may now have a way that was not open to it before.
         others = set(timer.changed(found.laid.layout, best.laid.layout)) - {problem.network.sites[site].node}
-        self.offer(self._descend(self.timer, freed, [site], spreads=False) if others else freed)
-        return self.best is not best
+        self.offer(self._descend(self.timer, freed, [site], most_visits=1) if others else freed)
 
-    def _descend(self, timer: Timer, current: Timed, sites: Iterable[int], spreads: bool = True) -> Timed:
-        """Take each site's best move, and if it `spreads`, look again at its neighbours after one is made."""
-        waiting = deque(sites)
-        while waiting:
-            site, start = waiting.popleft(), current
+    def _descend(
+        self, timer: Timer, current: Timed, sites: Iterable[int], most_visits: float = math.inf
+    ) -> Timed:
+        """Take each site's best move, and after one is made, visit the site and its neighbours again."""
+        waiting, visits = deque(sites), 0
+        while waiting and visits < most_visits:
+            site, start, visits = waiting.popleft(), current, visits + 1
             dearest = math.inf if start.excess else _DEAREST_SEWER * self._plant_cost(start.laid.layout, site)
-            tried = {start.laid.layout.tobytes()}
-            for layout, sewer_cost in self._moves.around(start.laid.layout, site, timer.rulings):
-                if sewer_cost <= dearest and layout.tobytes() not in tried:
-                    tried.add(layout.tobytes())
-                    other = self._tried(timer, start, layout)
-                    current = other if other and other.beats(current, _WORTH_CHANGING) else current
+            offers = self._moves.around(start.laid.layout, site, timer.rulings)
+            current = self._best_of(timer, start, (layout for layout, cost in offers if cost <= dearest))
             if current is not start:
-                near = (site, *self._moves.neighbours(current.laid.layout, site))
-                waiting += [each for each in near if spreads and each not in waiting]
+                near = (*self._moves.neighbours(current.laid.layout, site), site)
+                waiting += [each for each in near if each not in waiting]
                 if timer is self.timer:
                     self.offer(current)
         return current
 
-    def _tried(self, timer: Timer, start: Timed, layout: Plan) -> Timed | None:
-        """Time another layout: first what differs, and if that is promising, what depends on it."""
-        self._report(self._monitor.progress.message, self._monitor.progress.fraction)
-        if (laid := self.pipes.lay(layout)) is None:
-            return None
-        timed, changed = timer.price(laid, start.years), timer.changed(laid.layout)
-        differing = timer.changed(laid.layout, start.laid.layout)
-        if moved := [each for each in differing if each in changed]:
-            timed = timer.best_year(timed, moved, is_coarse=True)
-        stake = sum(self._plant_cost(start.laid.layout, self._problem.site_at[each]) for each in differing)
-        if not start.excess and timed.npv > start.npv + _PROMISING * stake:
-            return timed
-        timed = timer.retime(timed, near := self._near(timed, differing), is_coarse=True)
-        is_close = timed.excess > 0 or timed.npv < start.npv + _CLOSE * stake
-        return (
-            timer.retime(timed, near)
-            if is_close and (timed.excess <= start.excess or self._has_budget)
-            else timed
-        )
+    def _best_of(self, timer: Timer, start: Timed, others: Iterable[Plan]) -> Timed:
+        """Time each other layout roughly, the most promising with more care, and return the best of all."""
+        rough, seen, best = [], {start.laid.layout.tobytes()}, start
+        for layout in others:
+            self._report(self._monitor.progress.message, self._monitor.progress.fraction)
+            if (laid := self.pipes.lay(layout)) and laid.layout.tobytes() not in seen:
+                seen.add(laid.layout.tobytes())
+                timed, differing = (
+                    timer.price(laid, start.years),
+                    timer.changed(laid.layout, start.laid.layout),
+                )
+                if moved := sorted({*differing} & {*timer.changed(laid.layout)}):
+                    timed = timer.best_year(timed, moved, is_coarse=True)
+                rough.append((timed, differing))
+        rough.sort(key=lambda pair: (round(pair[0].excess, 9), pair[0].npv))
+        for timed, differing in rough[:_SHORTLIST]:
+            stake = sum(
+                self._plant_cost(start.laid.layout, self._problem.site_at[each]) for each in differing
+            )
+            for is_coarse, share in ((True, _PROMISING), (False, _CLOSE)):
+                if best.excess or (
+                    timed.npv < best.npv + share * stake
+                    and (is_coarse or self._has_budget or not timed.excess)
+                ):
+                    timed = timer.retime(timed, self._near(timed, differing), is_coarse)
+            best = timed if timed.beats(best, _WORTH_CHANGING) else best
+        return best
 
     def _retimed(self, timer: Timer, timed: Timed) -> Timed:
         changed = timer.changed(timed.laid.layout)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,8 @@ class Terms(NamedTuple):
     laws: Floats
     """By treatment option and type of plant."""
     obligations: Floats
+    """The year, the rank and the least load of those that could raise each site's level."""
+    first_obligation: Ints
     sludge: Floats
     """The CAPEX and the life of each of the sludge works."""
     sludge_opex: float
@@ -65,6 +68,10 @@ def terms_of(problem: ProgrammeProblem) -> Terms:
     for arc, old in problem.sewers.items():
         sewers[arc, :PIPE_DUE] = old.capacity, old.pipe_cost, old.pump_cost, old.kwh_per_pe
         sewers[arc, PIPE_DUE:] = old.pipe_renewal_year, old.pump_renewal_year
+    owed = [
+        [each for each in problem.obligations if each.site in (-1, site) and each.rank > min(ladder.ranks)]
+        for site, ladder in enumerate(problem.ladders)
+    ]
     return Terms(
         loads=np.ascontiguousarray(problem.loads, dtype=np.float64),
         towns=np.flatnonzero(network.people).astype(np.int64),
@@ -78,7 +85,8 @@ def terms_of(problem: ProgrammeProblem) -> Terms:
         first_option=np.cumsum([0, *(len(each.ranks) for each in problem.ladders)], dtype=np.int64),
         ranks=np.array([rank for each in problem.ladders for rank in each.ranks], dtype=np.int64),
         laws=_laws(problem),
-        obligations=np.array(problem.obligations, dtype=np.float64).reshape(-1, 4),
+        obligations=np.array([each[:3] for own in owed for each in own], dtype=np.float64).reshape(-1, 3),
+        first_obligation=np.cumsum([0, *map(len, owed)], dtype=np.int64),
         sludge=np.column_stack([sludge.capex, sludge.lives]).astype(np.float64),
         sludge_opex=float(sludge.opex_change),
         sludge_hosts=np.array(sludge.hosts, dtype=np.int64),
@@ -118,7 +126,7 @@ def _site_row(problem: ProgrammeProblem, index: int) -> tuple[float, ...]:
 
 def _laws(problem: ProgrammeProblem) -> Floats:
     kinds = problem.network.prices.plants
-    return np.array(
+    laws = np.array(
         [
             [
                 (
@@ -134,3 +142,8 @@ def _laws(problem: ProgrammeProblem) -> Floats:
         ],
         dtype=np.float64,
     )
+    for (kind, narrow), (_, wide) in permutations(enumerate(laws.swapaxes(0, 1)), 2):
+        # Of two types with one law, only that which takes more need be tried.
+        if (narrow[:, BUILD:] == wide[:, BUILD:]).all():
+            laws[narrow[:, MOST] < wide[:, MOST], kind, MOST] = 0.0
+    return laws

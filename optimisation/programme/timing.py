@@ -8,6 +8,8 @@ from itertools import combinations
 from typing import Self
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from optimisation.programme.pipes import Laid
 from optimisation.programme.problem import DRY, Kind, Programme, ProgrammeProblem, Project, Ruling
@@ -43,6 +45,8 @@ class Timer:
         step, horizon = math.ceil(problem.horizon / _COARSE_STEPS), problem.horizon
         deadlines = (problem.standards_year, *(each.year for each in problem.obligations))
         self._landmarks = {*range(0, horizon, step), horizon - 1, *deadlines}
+        self._plant_nodes = np.unique(problem.catchments[problem.catchments >= 0])
+        self._parts: tuple[Laid, Ints] | None = None
         self._book, self._types = new_book(self.terms), np.zeros(len(problem.ladders), dtype=np.int64)
 
     def ruled(self, rulings: Mapping[int, Ruling]) -> Self:
@@ -68,14 +72,20 @@ class Timer:
 
     def best_year(self, timed: Timed, moved: Sequence[int], is_coarse: bool = False) -> Timed:
         """Move these catchments together to the best year or, if `is_coarse`, to the best likely one."""
-        tried = np.arange(self.problem.horizon + (list(moved) == [SLUDGE]))
-        if is_coarse:
-            tried = tried[np.isin(tried, [*self._likely_years(moved), *np.unique(timed.years)])]
-        layout, new = timed.laid.layout, timed.laid.new
-        found = scan(self.terms, layout, new, timed.years, np.array(moved), tried, self._book)
+        end = self.problem.horizon + (list(moved) == [SLUDGE])
+        likely = (
+            {*self._likely_years(moved), *timed.years[self._plant_nodes].tolist(), end - 1}
+            if is_coarse
+            else range(end)
+        )
+        tried = np.array(sorted(year for year in likely if year < end))
+        terms = self.terms._replace(towns=self._towns_affected(timed.laid, moved))
+        found = scan(
+            terms, timed.laid.layout, timed.laid.new, timed.years, np.array(moved), tried, self._book
+        )
         years = timed.years.copy()
         years[list(moved)] = tried[np.lexsort((found[:, 0].round(2), found[:, 1].round(9)))[0]]
-        better = self.price(timed.laid, years)
+        better = timed if (years == timed.years).all() else self.price(timed.laid, years)
         return better if better.beats(timed) else timed
 
     def retime(self, timed: Timed, catchments: Sequence[int], is_coarse: bool = False) -> Timed:
@@ -104,6 +114,21 @@ class Timer:
         ordered = sorted(projects, key=lambda each: each.year)
         return Programme(timed.laid.layout, years, ordered, self._types.tolist(), int(timed.years[SLUDGE]))
 
+    def _towns_affected(self, laid: Laid, moved: Sequence[int]) -> Ints:
+        """Return the towns that share any works with these catchments, or all if a limit joins them."""
+        problem, towns = self.problem, self.terms.towns
+        if problem.has_river_standard or problem.budget_per_year < math.inf or SLUDGE in moved:
+            return towns
+        if self._parts is None or self._parts[0] is not laid:
+            arcs = np.concatenate([plan[plan > TREAT] for plan in (laid.layout, problem.today)])
+            ends = problem.network.tails[arcs], problem.network.heads[arcs]
+            graph = coo_array((np.ones(len(arcs)), ends), shape=(len(laid.layout),) * 2)
+            self._parts = laid, connected_components(graph, directed=False)[1]
+        parts = self._parts[1]
+        is_affected = np.zeros(parts.max() + 1, dtype=bool)
+        is_affected[parts[list(moved)]] = True
+        return towns[is_affected[parts[towns]]]
+
     def _likely_years(self, moved: Sequence[int]) -> set[int]:
         problem, years = self.problem, set(self._landmarks)
         for site in (problem.site_at[each] for each in moved if each != SLUDGE):
@@ -115,17 +140,23 @@ class Timer:
 
     def _joint_moves(self, timed: Timed, catchments: Sequence[int], is_coarse: bool) -> Iterator[Timed]:
         """Catchments that share a sewer gain only together, and under a budget two may have to swap."""
-        if len(catchments) > 2:
+        if len(catchments) > 1:
             yield self.best_year(timed, catchments, is_coarse)
             for year in np.unique(timed.years[list(catchments)]):
-                if len(same := [each for each in catchments if timed.years[each] == year]) > 2:
+                if (
+                    1
+                    < len(same := [each for each in catchments if timed.years[each] == year])
+                    < len(catchments)
+                ):
                     yield self.best_year(timed, same, is_coarse)
-        for first, second in combinations(catchments if len(catchments) <= _MOST_PAIRED else (), 2):
-            yield self.best_year(timed, [first, second], is_coarse)
+        for first, second in combinations(
+            catchments if len(catchments) <= _MOST_PAIRED and not is_coarse else (), 2
+        ):
+            yield self.best_year(timed, [first, second], is_coarse=True)
             if timed.years[first] != timed.years[second]:
                 years = timed.years.copy()
                 years[[first, second]] = years[[second, first]]
-                yield self.best_year(self.price(timed.laid, years), [first], is_coarse)
+                yield self.best_year(self.price(timed.laid, years), [first], is_coarse=True)
 
     def _layout_faults(self, layout: Plan) -> int:
         """Count the forced links that it does not use, and the forced joins that it does not make."""

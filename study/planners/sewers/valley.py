@@ -27,6 +27,8 @@ _SERVED_SHARE, _SMALL_PE = 0.85, 6_000
 _SETTINGS = {
     "sewers.headwater_m3_s": 0.5,
     "sewers.ground_leeway_m": 0,
+    # The valley is rock, where a trench costs three times the usual.
+    **{f"sewers.trench_{term}": 3 * getattr(SewerSettings, f"trench_{term}").default for term in "abcd"},
     "programme.first_year": 2027,
     "programme.rules": "eu-2024",
     "programme.sensitive_area": True,
@@ -96,17 +98,18 @@ def build(region: Region) -> ExampleData:
 
 
 def _ageing_plants(region: Region) -> Rows:
-    """All but the smallest towns have a plant on their site. The small ones are the older."""
+    """All but the smallest towns have a plant on their site. The small ones are older, and dearer to run."""
     rng, plants = np.random.default_rng([region.seed, 7]), []
     served = region.towns[: max(1, round(_SERVED_SHARE * len(region.towns)))]
     for number, (town, spot) in enumerate(zip(served, region.plant_sites, strict=False), 1):
         capacity = round(town.population * rng.uniform(1.05, 1.4), -1)
         is_small = town.population < _SMALL_PE
+        opex = (1500 if is_small else 1100) * town.population**0.68
         plants.append(
             _at(spot, id=f"T{number}", name=f"{town.name} works", capacity_pe=capacity, level="secondary")
             | {"process": "trickling filter" if is_small else "activated sludge"}
             | {"built_year": int(rng.integers(1992, 2010) if is_small else rng.integers(2002, 2020))}
-            | {"running_per_year": round(1100 * town.population**0.68 * rng.uniform(0.85, 1.15), -3)}
+            | {"running_per_year": round(opex * rng.uniform(0.85, 1.15), -3)}
         )
     return plants
 

@@ -37,7 +37,7 @@ def opposites_of(case: PlanCase, result: ProgrammeResult) -> dict[str, Opposite]
         programme, closing = other.programme, _closing_year(other.programme.projects, site)
         outlet = outlets_of(problem.network, programme.layout)[problem.largest_town(site)]
         about = Opposite(
-            extra_npv=max(0.0, other.npv - result.best.npv) if other.keeps_limits else None,
+            extra_npv=max(0.0, other.npv) if other.keeps_limits else None,
             year=None if closing is None else case.first_year + closing,
             joins=None if closing is None else case.plant_name(problem.site_at[outlet]),
         )

@@ -22,9 +22,7 @@ def test_the_search_is_within_half_a_per_cent_of_complete_enumeration(seed):
     if least:
         assert least * (1 - 1e-9) <= result.best.npv <= least * 1.005
         assert not result.baseline.keeps_limits or result.best.npv <= result.baseline.npv
-        assert all(
-            other.npv >= least * (1 - 1e-9) for other in result.opposites.values() if other.keeps_limits
-        )
+        assert all(other.npv > -1e-4 * least for other in result.opposites.values() if other.keeps_limits)
 
 
 @pytest.mark.parametrize("seed", range(20, 30))

@@ -38,7 +38,7 @@ def _measure(name: str, is_compiled: bool) -> tuple[str, ...]:
             ("region", study),
             ("export", study, Path(folder, "report.pdf"), "--report"),
         )
-        seconds, peaks_mb = zip(*(_run(words, fresh_cache) for words in commands), strict=True)
+        seconds, peaks_mb = zip(*(run_command(words, fresh_cache) for words in commands), strict=True)
         ratio = _design_over_law(Study(study))
     return (
         name + ", compiling" * (not is_compiled),
@@ -57,7 +57,7 @@ def _design_over_law(study: Study) -> float | None:
     return design.objective / max(float(row["cost_per_year"]) for row in sewers.tables["built_plants"])
 
 
-def _run(words: tuple[object, ...], environment: dict[str, str]) -> tuple[float, float]:
+def run_command(words: tuple[object, ...], environment: dict[str, str]) -> tuple[float, float]:
     """The seconds that a command takes, and the most MB that its processes hold at once."""
     command, began, peak_mb = [sys.executable, "-m", "main", *map(str, words)], time.perf_counter(), 0.0
     with tempfile.TemporaryFile("w+") as log:

@@ -1,6 +1,6 @@
 """The sewer planner against its targets: `python -m benchmarks.sewers [--quick | --smoke]`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -160,13 +160,17 @@ def _moves(problem: SewerProblem) -> Line:
 def _large(towns: int, effort: float) -> list[Line]:
     with TemporaryDirectory() as folder:
         path = Path(folder, "large.gpkg")
-        (seconds, links), peak_mb = in_fresh_process(_make_valley, path, towns)
+        (seconds, links), peak_mb = in_fresh_process(
+            make_valley, path, towns, {"sewers.do_min_mg_l": _STANDARD_MG_L}
+        )
         lines = [
             (f"{towns} towns: corridors", f"{seconds:.0f} s, {peak_mb:.0f} MB", f"{links} links", "", "")
         ]
         (seconds, gap, described), peak_mb = in_fresh_process(_solve_valley, path, effort)
     target, met = (
-        ("2%", gap <= 0.02) if towns <= 100 else ("120 s, 1000 MB", seconds <= 120 and peak_mb <= 1000)
+        ("2%", gap <= 0.02)
+        if towns <= 100
+        else ("10% in 120 s, 1000 MB", gap <= 0.1 and seconds <= 120 and peak_mb <= 1000)
     )
     return [
         *lines,
@@ -174,15 +178,19 @@ def _large(towns: int, effort: float) -> list[Line]:
     ]
 
 
-def _make_valley(path: Path, towns: int) -> tuple[float, int]:
-    """It has a site for each town, and a DO standard. Inventing its roads is not timed."""
+def make_valley(path: Path, towns: int, settings: Mapping[str, float]) -> tuple[float, int]:
+    """Save a valley with a site for each town and no works. Return its links' seconds and their number."""
     side_km = (40 * towns) ** 0.5
     region = make_region(7, (1.5 * side_km, side_km), towns)
     invented_map(region)
     data, seconds = timed(lambda: valley.build(region))
-    settings = {**data.settings, "sewers.headwater_m3_s": towns / 50, "sewers.do_min_mg_l": _STANDARD_MG_L}
-    settings["sewers.discount_rate"] = 4
-    StudyFile(path, stored_format()).create(state_of(replace(data, settings=settings)))
+    layers = {
+        **data.layers,
+        "existing_plants": [],
+        "towns": [{**row, "drains_to": None} for row in data.layers["towns"]],
+    }
+    settings = {**data.settings, "sewers.headwater_m3_s": towns / 50, "sewers.discount_rate": 4, **settings}
+    StudyFile(path, stored_format()).create(state_of(replace(data, settings=settings, layers=layers)))
     return seconds, len(data.layers["sewer_links"])
 
 

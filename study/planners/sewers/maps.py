@@ -124,12 +124,12 @@ def plan_layers(run: Run) -> list[MapLayer]:
     details = PlanDetails.of(run)
     towns = _towns(SERVED_TOWNS, run.tables["served_towns"], run.currency)
     return [
+        *nutrient_layers(run.tables["river_profile"], run.settings),
         _pumps(run),
         _plants(run, details),
         towns,
         _junctions(run, details),
         _sewers(run),
-        *nutrient_layers(run.tables["river_profile"], run.settings),
         *oxygen_layers(run.tables["river_profile"]),
     ]
 

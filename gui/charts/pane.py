@@ -103,6 +103,12 @@ class ChartSheet(QWidget):
             box = box_at(self.chart, QRectF(self.rect()), event.position())
             QToolTip.showText(event.globalPosition().toPoint(), as_tip(box.tip) if box else "", self)
 
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if isinstance(self.chart, Diagram):
+            box = box_at(self.chart, QRectF(self.rect()), event.position())
+            if box and box.picks:
+                self._session.pick(*box.picks)
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseMove:
             self._hover(event)

@@ -169,8 +169,8 @@ def _calendar(run: Run, dates: Dates, days: Sequence[int], driven: list[str], sh
         )
         place = (centres[date.weekday()], y, widths[date.weekday()], _DAY_HEIGHT)
         at = driven.index(date.isoformat()) if date.isoformat() in driven else None
-        colour = VERMILION if at == shown else BLUE
-        boxes.append(Box(_day_text(date, loads), *place, colour, not loads, tip))
+        colour, picks = VERMILION if at == shown else BLUE, None if at is None else ("day", at)
+        boxes.append(Box(_day_text(date, loads), *place, colour, not loads, tip, picks))
     return Diagram("Calendar", boxes)
 
 

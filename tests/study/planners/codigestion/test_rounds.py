@@ -24,7 +24,7 @@ def test_valleys_schedule_costs_what_its_plan_assumed_and_is_printed(example, ou
     run = study.use_tool("schedule", FORTNIGHT | {"days": 21})
     assert run.status == "feasible"
     assert run.summary["planned_cost"] == pytest.approx(run.summary["cost"], rel=0.15)
-    assert view_of(run).charts[0].boxes
+    assert any(box.picks for box in view_of(run).charts[0].boxes)
     assert outfall("export", study.path, tmp_path / "drivers.html", "--run", run.id).code == 0
     duties = {(row["date"], row["truck"]) for row in run.tables["duties"]}
     assert (tmp_path / "drivers.html").read_text(encoding="utf-8").count("<table") == len(duties)

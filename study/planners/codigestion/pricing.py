@@ -74,7 +74,8 @@ def _raw_sludge(settings: BlendSettings, dry_t_m3: Floats) -> Floats:
 def _digestate(settings: BlendSettings, dry_t_m3: Floats) -> Floats:
     if settings.digestate_cost_per_m3 is not None:
         return np.full(len(dry_t_m3), settings.digestate_cost_per_m3)
-    placing = settings.spreading_per_dry_t if settings.spreads_digestate else settings.disposal_per_dry_t
+    disposal = settings.disposal_per_dry_t + settings.digestate_surcharge_per_dry_t
+    placing = settings.spreading_per_dry_t if settings.spreads_digestate else disposal
     return np.nan_to_num(dry_t_m3) * (settings.dewatering_per_dry_t + placing)
 
 

@@ -153,6 +153,12 @@ class _Prices(Settings, group=PRICES):
         "For digestate that has no price for each m³.",
         *published(97, "€", 2012, f"{REMY}'s price for disposal"),
     )
+    digestate_surcharge_per_dry_t = number(
+        "Digestate, on top",
+        "¤/dry t",
+        "Added to the price of its disposal, for lime and the like. `region` sets it if the fields are full.",
+        0.0,
+    )
     avoided_disposal_per_m3 = number(
         "Avoided disposal", "¤/m³", f"For sludge with no cost of its own. {_BY_SOLIDS}"
     )

@@ -64,7 +64,9 @@ def build(region: Region, digesters: int = 3) -> ExampleData:
         },
     }
     layers = {"generators": generators, "digesters": tanks}
-    return ExampleData({"codigestion.olr_max": 3.0}, layers, _SCENARIOS, stand_ins=plain(stand_ins))
+    # The valley's fields cannot take even the digesters' own cake, so no more can be spread.
+    settings = {"codigestion.olr_max": 3.0, "codigestion.digestate_is_spread": False}
+    return ExampleData(settings, layers, _SCENARIOS, stand_ins=plain(stand_ins))
 
 
 def _site(key: str, spot: Spot) -> dict[str, object]:

@@ -115,6 +115,7 @@ class StudyActions(QObject):
             menu.addAction(action(menu, "What to confirm &first…", partial(show_checklist, self._workspace)))
         menu.addAction(action(menu, tool_caption(PROGRAMME), work.plan_programme))
         menu.addAction(action(menu, "Plan the &whole region", work.plan_region))
+        menu.addAction(action(menu, "Compare the whole-region &options", work.compare_options))
         menu.addAction(action(menu, tool_caption(SUMMARY), partial(work.use_tool, SUMMARY)))
 
     def _modes(self) -> list[QAction]:

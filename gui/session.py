@@ -14,6 +14,8 @@ from study.core.schema import Layer, Rows
 from study.core.views import Focus, Key, MapLayer, View
 from study.document import Study
 from study.editing import shown_rows
+from study.region import SUMMARY
+from study.region.programme import PROGRAMME
 from study.reporting.presenting import view_of, with_ranges
 
 _TURN_MS = 6
@@ -35,7 +37,7 @@ class Session(QObject):
     def __init__(self, study: Study, parent: QObject) -> None:
         super().__init__(parent)
         self.study = study
-        self.run = study.latest_plan()
+        self.run = _opening_run(study)
         self.planner = catalogue.planner(self.run.planner) if self.run else _planner_with_data(study)
         self.scenario = self.run.scenario if self.run and self.run.scenario in study.state.scenarios else ""
         self.layer = self.planner.layers[0].name
@@ -205,3 +207,16 @@ def _planner_with_data(study: Study) -> Planner:
         return sum(bool(study.state.rows(layer.name)) for layer in planner.layers) / len(planner.layers)
 
     return max(catalogue.PLANNERS.values(), key=share_filled)
+
+
+def _opening_run(study: Study) -> Run | None:
+    """Return the master plan if the last work was that or the whole region, and otherwise the latest plan."""
+    kinds = (PLAN, PROGRAMME.name, SUMMARY.name)
+    last = next((run for run in reversed(study.runs) if run.kind in kinds), None)
+    if last is None or last.kind == PLAN:
+        return last
+    own = (
+        study.state.latest_run(None, PROGRAMME.name, last.scenario),
+        study.state.latest_run("sewers", PLAN, last.scenario),
+    )
+    return next((run for run in own if run and run.tables), study.latest_plan())

@@ -15,6 +15,7 @@ from study import editing, tools
 from study.comparing import COMPARE_TOOL
 from study.core.planner import Tool
 from study.core.runs import Run
+from study.core.scenarios import REGION
 from study.core.schema import Layer
 from study.core.verdicts import uncapitalised, verdict_of
 from study.planners.register.programme import MAIN_SETTINGS
@@ -62,6 +63,11 @@ class Work(CommandGroup):
             start,
             "Start",
         ).open()
+
+    def compare_options(self) -> None:
+        self.tasks.start(
+            "Options", lambda control: with_view(self.study.compare(REGION, control=control)), self._show
+        )
 
     def refresh_layer(self, layer: Layer) -> None:
         self.tasks.start(

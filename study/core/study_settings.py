@@ -26,6 +26,9 @@ class StudySettings(Settings, prefix="study."):
     currency = text("Currency", "A label: no amount is converted, and the defaults are euros.", "€")
     notes = text("Notes", "Where the data come from, and what is assumed.")
     map_note = text("Note on maps", "A line printed on every map, such as a caveat.")
+    preferred_option = text(
+        "Preferred option", "The scenario that the report recommends. Blank is the study as entered."
+    )
     region_samples = integer(
         "Samples for the report",
         "",

@@ -9,7 +9,7 @@ from study.core.settings import Settings
 from study.planners.haulage.layers import TRAFFIC_TABLES
 from study.planners.register import sewage
 from study.region import parameters
-from study.region.results import DESIGN_COSTS, DESIGNS, OTHER_PLANTS, SOLIDS, TOTALS
+from study.region.results import DESIGN_COSTS, DESIGNS, OPTIONS, OTHER_PLANTS, SOLIDS, TOTALS
 
 _HERE = "study.region"
 
@@ -68,6 +68,13 @@ TO_BIOSOLIDS = _handover(
     "Make each digester of the latest co-digestion plan a plant of the depot layer, with its digestate.",
     parameters.DigestateParameters,
 )
+PRICE_DIGESTATE = _handover(
+    "biosolids-to-codigestion",
+    "full_fields:price_digestate",
+    "Price digestate at the outlet",
+    "Where the latest biosolids plan has filled the fields, price more digestate as cake for the outlet.",
+    Settings,
+)
 SUMMARY = Tool(
     "regional-summary",
     "Regional summary",
@@ -88,10 +95,20 @@ DESIGN_PLANTS = Tool(
     (DESIGNS, DESIGN_COSTS),
 )
 
+COMPARE_OPTIONS = Tool(
+    "options",
+    "Options side by side",
+    "Set the whole-region plans of several scenarios side by side. Nothing is solved.",
+    lazy(f"{_HERE}.options:gather_options"),
+    parameters.OptionsParameters.fields(),
+    lazy(f"{_HERE}.options:present_options"),
+    (OPTIONS,),
+)
+
 HANDOVERS_TO = {
     "plant": (TO_INFLUENT, DESIGN_PLANTS),
     "sewers": (TO_RIVER, TO_COST_LAWS, PRICE_SET),
-    "codigestion": (TO_GENERATORS, TO_GENERATOR),
+    "codigestion": (TO_GENERATORS, TO_GENERATOR, PRICE_DIGESTATE),
     "biosolids": (TO_BIOSOLIDS,),
 }
-REGION_TOOLS = (*(tool for tools in HANDOVERS_TO.values() for tool in tools), SUMMARY)
+REGION_TOOLS = (*(tool for tools in HANDOVERS_TO.values() for tool in tools), SUMMARY, COMPARE_OPTIONS)

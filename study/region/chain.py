@@ -16,6 +16,7 @@ from study.planners.register.layers import EXISTING_PLANTS
 from study.planners.register.plants import plants_today
 from study.region import (
     DESIGN_PLANTS,
+    PRICE_DIGESTATE,
     SUMMARY,
     TO_BIOSOLIDS,
     TO_GENERATOR,
@@ -24,6 +25,7 @@ from study.region import (
     TO_RIVER,
 )
 from study.region.designs import agree_with_codigestion, current_designs
+from study.region.full_fields import is_digestate_underpriced
 from study.region.handing import plant_of_influent
 from study.region.plants import plants_of
 from study.region.programme import PROGRAMME, ProgrammeParameters, current_programme
@@ -32,6 +34,8 @@ from study.region.skipping import can_place_cake, describe_skipped, reasons_to_s
 from study.uncertainty import UNCERTAINTY, samples_of
 
 MOST_ROUNDS = 5
+_MOST_PROGRAMME_SAMPLES = 20
+"""Each designs the sewers of two layouts, so it takes several times as long as a sewer plan's."""
 _MOST_WORKERS = 4
 """Each holds a copy of the study, of about 250 MB for a small country."""
 _IN_ORDER = (TO_INFLUENT, TO_RIVER, TO_GENERATORS, TO_GENERATOR, TO_BIOSOLIDS)
@@ -125,6 +129,13 @@ class _Chain:
         return any(row["capacity_pe"] != 0 for row in self.inputs.rows(EXISTING_PLANTS))
 
     def plan_works(self) -> None:
+        """Plan again if the fields turn out to be full, since co-digestion may have counted on them."""
+        self.plan_works_once()
+        if {"codigestion", "biosolids"} <= set(self.solved) and is_digestate_underpriced(self.inputs):
+            self.use(PRICE_DIGESTATE)
+            self.plan_works_once()
+
+    def plan_works_once(self) -> None:
         """Plan until the plants' designs agree with co-digestion's reject water, and then place the cake."""
         for _ in range(MOST_ROUNDS):
             self.plan_plants_and_digesters()
@@ -231,7 +242,12 @@ class _Chain:
         programme = current_programme(self.inputs) if self.has_register else None
         for name, plan in (self.solved | ({PROGRAMME.name: programme} if programme else {})).items():
             if not samples_of(plan, self.inputs):
-                parameters = {"planner": name, "samples": count, "resolves": 0, "workers": workers}
+                parameters = {
+                    "planner": name,
+                    "samples": min(count, _MOST_PROGRAMME_SAMPLES) if plan is programme else count,
+                    "resolves": 0,
+                    "workers": workers,
+                }
                 self._study.use_tool(
                     UNCERTAINTY.name, parameters, scenario=plan.scenario, control=self._control
                 )

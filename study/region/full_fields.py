@@ -35,8 +35,18 @@ def price_digestate(job: Job) -> Outcome:
     if (price := outlet_price(job.inputs)) is None:
         raise InputError("No biosolids plan sends cake to the outlet, so digestate keeps its price.")
     surcharge = max(price - BlendSettings(job.inputs.settings).disposal_per_dry_t, 0.0)
-    job.set(BlendSettings.digestate_is_spread, False)
-    job.set(BlendSettings.digestate_surcharge_per_dry_t, round(surcharge, 1))
+    values = {
+        BlendSettings.digestate_is_spread: False,
+        BlendSettings.digestate_surcharge_per_dry_t: round(surcharge, 1),
+    }
+    if scenario := job.inputs.scenario:
+        settings = {**scenario.settings, **{each.name: value for each, value in values.items()}}
+        job.edits = job.edits.updated(
+            scenarios={scenario.name: scenario.model_copy(update={"settings": settings})}
+        )
+    else:
+        for setting, value in values.items():
+            job.set(setting, value)
     return Outcome(
         message=f"The fields are full, so more digestate costs {price:,.0f} {job.inputs.currency} "
         f"a dry tonne. If you add fields, turn {BlendSettings.digestate_is_spread.name} on again."

@@ -65,3 +65,7 @@ class SummaryParameters(Settings):
         maximum=100,
     )
     point = integer("Biosolids point", "", "Of its front. Blank is the cheapest.", minimum=1)
+
+
+class OptionsParameters(Settings):
+    scenarios = text("Scenarios", "`-` is the study as entered. Blank takes them all.", repeatable=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from study.core.ledger import LEDGER
+from study.core.ledger import CAPEX, LEDGER, OPEX
 from study.core.schema import ID, LAT, LON, NAME, Field, Layer
 
 MEASURES = (
@@ -66,3 +66,23 @@ DESIGNS = Layer(
     key=("id", "kind"),
 )
 DESIGN_COSTS = replace(LEDGER, name="design_costs", title="Costs of the designs, as new plants")
+
+OPTIONS = Layer(
+    "options",
+    "Options",
+    (
+        Field("plan", "Option", "text"),
+        CAPEX,
+        OPEX,
+        Field("npv", "NPV of costs", unit="¤"),
+        Field("charge_per_household", "Household charge", unit="¤/year"),
+        Field("min_do_mg_l", "Lowest DO", unit="mg/L"),
+        *MEASURES[1:4],
+        Field("preferred", "Preferred", "flag"),
+        Field("remarks", "Remarks", "text"),
+        Field("status", "Status", "text"),
+        Field("scenario", "Scenario", "text"),
+        Field("run", "Run", "integer"),
+    ),
+    key=("plan",),
+)

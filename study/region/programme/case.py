@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -36,6 +36,9 @@ from study.planners.sewers.problem import Case, build_case
 from study.planners.sewers.settings import SewerSettings
 from study.planners.sewers.treatment import treatment_of
 from study.region.programme.rules import Rule, rules_of, rulings_of
+from study.region.programme.small_plants import on_equal_terms
+
+_ESTIMATE_ERROR = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +55,15 @@ class PlanCase:
     rules: list[Rule]
     lacks: str
     """Why no new sewer can be planned, if that is so."""
+    dearer_types: list[str]
+    """The types of small plant whose OPEX was raised to that of the existing ones."""
 
     def plant_id(self, site: int) -> str:
         return str(self.register.get(site, self.sewers.sites[site])["id"])
 
     def plant_name(self, site: int) -> str:
-        return str(self.register.get(site, self.sewers.sites[site])["name"] or self.plant_id(site))
+        name = self.register.get(site, self.sewers.sites[site])["name"] or self.plant_id(site)
+        return str(name) if site in self.problem.plants or self.is_on_site(site) else f"{name} (new)"
 
     def is_on_site(self, site: int) -> bool:
         return ON_SITE in self.problem.network.sites[site].types
@@ -91,7 +97,9 @@ def build_plan_case(job: Job, on_site: Container[str] = ()) -> PlanCase:
         ),
         strict=True,
     )
-    network = replace(case.problem, people=people, sites=sites)
+    network, dearer = on_equal_terms(
+        replace(case.problem, people=people, sites=_believed(inputs, sites, register))
+    )
     today, rules = _today(network), rules_of(inputs, case, register, first_year)
     problem = ProgrammeProblem(
         network=network,
@@ -112,7 +120,7 @@ def build_plan_case(job: Job, on_site: Container[str] = ()) -> PlanCase:
         standards_year=max(0, (given.standards_year or first_year) - first_year),
     )
     problem = replace(problem, rulings=rulings_of(inputs, case, register, problem, first_year))
-    return PlanCase(problem, case, first_year, residents, register, rules, lacks)
+    return PlanCase(problem, case, first_year, residents, register, rules, lacks, dearer)
 
 
 def basis_of(inputs: Inputs, case: PlanCase) -> str:
@@ -139,6 +147,11 @@ def notes_on(case: PlanCase) -> Iterator[str]:
         yield (
             f"These plants have no built_year, so each is assumed to be halfway through its life of "
             f"{life} years: {join_words(undated, most=6)}."
+        )
+    if case.dearer_types:
+        yield (
+            f"New {join_words(case.dearer_types)} plants are assumed to cost as much to run as your own "
+            "small plants, which is more than their cost laws give."
         )
     if case.lacks:
         yield f"No plant can be closed or joined to another, because no sewer can be planned. {case.lacks}"
@@ -205,6 +218,17 @@ def _laddered(site: Site, plant: Row | None, people: int, settings: SewerSetting
         [LEVELS.index(each.name) for each in treatments], [treatments.index(each) for each in site.treatments]
     )
     return replace(site, treatments=treatments, max_people=most, existing_factor=None), ladder
+
+
+def _believed(inputs: Inputs, sites: Sequence[Site], register: Mapping[int, Row]) -> list[Site]:
+    """Return the sites, each with room for today's load if that is only an estimate and is not far over."""
+    drainage, sites = drainage_of(inputs), list(sites)
+    estimated = {drainage.drains_to[town] for town in drainage.estimated}
+    for at, row in register.items():
+        load, capacity = math.ceil(drainage.load_pe(row)), sites[at].existing_people
+        if row["id"] in estimated and not row["load_pe"] and capacity < load <= _ESTIMATE_ERROR * capacity:
+            sites[at] = replace(sites[at], existing_people=load)
+    return sites
 
 
 def _today(network: SewerProblem) -> Plan:

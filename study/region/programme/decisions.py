@@ -212,7 +212,7 @@ class _Story:
         if other.extra_npv is None:
             return f"; {'closing' if is_kept else 'keeping'} it would break {other.breaks}"
         instead = f"closing it and joining {other.joins}" if is_kept else "keeping it"
-        return f"; {instead} would cost {money(other.extra_npv, self._currency)} more (NPV)"
+        return f"; {instead} would cost up to {money(other.extra_npv, self._currency)} more (NPV)"
 
     def _closing_occasion(self) -> str:
         assert self._step
@@ -221,11 +221,16 @@ class _Story:
         due = renewals[-1] + lives.plant if renewals else self._case.problem.plants[self._site].renewal_year
         if year == due:
             return f", when its {'next ' * bool(renewals)}renewal is due,"
-        return (
-            f", before its renewal in {self._case.first_year + due},"
+        early = (
+            f", before its renewal in {self._case.first_year + due}"
             if due < self._case.problem.horizon
             else ""
         )
+        if known := self._case.problem.network.sites[self._site].known_running:
+            early += (
+                f", with an OPEX today of {money(known[1] / known[0], self._currency)} a year for each PE"
+            )
+        return early and f"{early},"
 
     def _served(self) -> str:
         assert self._step

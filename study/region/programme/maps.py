@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from study.core.runs import Run
 from study.core.schema import Row
@@ -43,8 +44,13 @@ def layers_in(run: Run, details: ProgrammeDetails, year: int) -> list[MapLayer]:
         _plants(run, details.states, year),
         MapLayer(layers.TOWNS.name, "Town", towns, "circle", layers.TOWNS.colour, 6),
         _sewers(run, year),
-        *([] if river is None else maps.oxygen_layers(by_row(details.rivers[river]))),
+        *([] if river is None else _river(details.rivers[river])),
     ]
+
+
+def _river(profile: Mapping[str, Sequence[Any]]) -> list[MapLayer]:
+    """Leave out the mark at the lowest DO, which would pass for a closed plant."""
+    return [layer for layer in maps.oxygen_layers(by_row(profile)) if layer.symbol == "line"]
 
 
 def _plants(run: Run, states: Mapping[str, Sequence[PlantState]], year: int) -> MapLayer:

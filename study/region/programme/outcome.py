@@ -107,7 +107,10 @@ def final_state(case: PlanCase, found: Found) -> Outcome:
     sites = list(network.sites)
     for index, plant in found.accounts.years[-1].plants.items():
         layout[sites[index].node] = TREAT - plant.level
-        sites[index] = replace(sites[index], types=(kinds[found.programme.types[index]].name,))
+        # Where a plant exists, the sewer planner knows only its own types.
+        own = case.sewers.problem.sites[index].types
+        kind = kinds[found.programme.types[index]].name
+        sites[index] = replace(sites[index], types=(kind,) if kind in own else own)
     # No plant was sized for a design horizon that lies beyond the plan's last year.
     people = np.where(
         case.sewers.problem.people > 0, np.minimum(case.sewers.problem.people, network.people), network.people

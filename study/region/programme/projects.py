@@ -93,7 +93,8 @@ def _at_plants(case: PlanCase, accounts: Accounts) -> Iterator[_Project]:
             words = f"{action.capitalize()} on-site treatment in {name}, for {size}"
         elif action == Action.BUILD:
             kind = case.problem.network.sites[site].treatments[last.level].plant_type or "plant"
-            words = f"Build a {kind}{' plant' * (kind == 'package')} at {name}, for {size} ({level})"
+            kind, place = kind + " plant" * (kind == "package"), case.sewers.sites[site]["name"] or name
+            words = f"Build a {kind} at {place}, for {size} ({level})"
         elif action == Action.UPGRADE:
             words = f"Upgrade {name} to {level} treatment".replace("removal treatment", "removal")
         else:

@@ -15,6 +15,7 @@ from study.reporting.presenting import title_of
 from study.reporting.report.appendices import WRITERS
 from study.reporting.report.blocks import Beside, Block, Contents, Grid, Heading, Illustration, Paragraph
 from study.reporting.report.chapters import plan_chapter, totals_chapter
+from study.reporting.report.master_plan import options_chapter, programme_chapter, recommendation
 from study.reporting.report.sections import APPENDICES, PLANNERS, SECTIONS, parse_sections
 from study.reporting.report.subject import Subject, subject_of
 from study.reporting.report.summary import about_the_data, first_page
@@ -36,7 +37,7 @@ def report_of(
     """
     chosen, subject = parse_sections(sections), subject_of(study, planner, shown, focus)
     has_summary, tables, figures = "summary" in chosen, count(1), count(1)
-    summary = _numbered(first_page(subject) if has_summary else (), tables, figures)
+    summary = _numbered(_first_page(subject) if has_summary else (), tables, figures)
     body = _numbered(_chapters(subject, chosen), tables, figures)
     appendix = _numbered(_appendices(subject, chosen), tables, figures)
     if not (summary or body or appendix):
@@ -58,12 +59,24 @@ def sections_in(study: Study, shown: Run | None = None) -> dict[str, str]:
     """The titles of the sections that this study can fill, by name."""
     subject = subject_of(study, None, shown, None)
     absent = set(PLANNERS) - {plan.run.planner for plan in subject.plans}
-    absent |= set() if subject.totals else {"totals"}
+    absent |= {name for name in ("totals", "programme", "options") if getattr(subject, name) is None}
     return {name: title for name, title in SECTIONS.items() if name not in absent}
+
+
+def _first_page(subject: Subject) -> Iterator[Block]:
+    return recommendation(subject, subject.programme) if subject.programme else first_page(subject)
 
 
 def _chapters(subject: Subject, chosen: Collection[str]) -> Iterator[Block]:
     chapters = [
+        (SECTIONS[name], write(subject, run))
+        for name, run, write in (
+            ("options", subject.options, options_chapter),
+            ("programme", subject.programme, programme_chapter),
+        )
+        if run and name in chosen
+    ]
+    chapters += [
         (title_of(plan.run), plan_chapter(subject, plan))
         for plan in subject.plans
         if plan.run.planner in chosen

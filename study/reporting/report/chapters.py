@@ -55,7 +55,10 @@ def plan_chapter(subject: Subject, plan: Plan) -> Iterator[Block]:
         own = finding.map_layers
         drawn = Map(run, view) if own is None else Map(run, replace(view, map_layers=own), has_inputs=False)
         yield Illustration(" · ".join([f"{plan.topic}: map of the plan", *shown]), drawn)
-    if caveats := list(caveats_of(run, view)):
+    said = subject.programme.warnings if subject.programme else ()
+    if caveats := list(
+        caveats_of(replace(run, warnings=tuple(each for each in run.warnings if each not in said)), view)
+    ):
         yield Heading("To bear in mind", 3)
         yield from caveats
     for sheet in finding.sheets:

@@ -13,6 +13,8 @@ PLANNERS = tuple(dict.fromkeys((*_CHAIN, *catalogue.PLANNERS)))
 BODY = {
     "summary": "Summary",
     "contents": "Contents",
+    "options": "The options",
+    "programme": "The master plan",
     **{name: plan_title(name) for name in PLANNERS},
     "totals": "Regional totals",
 }

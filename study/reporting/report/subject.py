@@ -5,11 +5,16 @@ from dataclasses import dataclass, replace
 from study import catalogue
 from study.core.errors import InputError
 from study.core.findings import Finding
+from study.core.jobs import Control, Job
 from study.core.runs import PLAN, Run
+from study.core.schema import REPEATED
 from study.core.verdicts import staleness_of
 from study.core.views import Focus, View
 from study.document import Study
-from study.region import SUMMARY
+from study.region import COMPARE_OPTIONS, SUMMARY
+from study.region.options import gather_options, preferred_option
+from study.region.programme import current_programme
+from study.region.programme.results import ProgrammeSummary
 from study.region.totals import RegionSummary
 from study.reporting.presenting import view_of, with_ranges
 from study.reporting.report.sections import PLANNERS
@@ -38,6 +43,10 @@ class Subject:
     """In the chain's order."""
     totals: Run | None
     """The regional summary, if it is current and adds up these very plans."""
+    programme: Run | None = None
+    """The master plan, if it is current and the sewer plan is its final state."""
+    options: Run | None = None
+    """The latest comparison of whole-region options."""
 
 
 def subject_of(study: Study, planner: str | None, shown: Run | None, focus: Focus | None) -> Subject:
@@ -59,13 +68,57 @@ def subject_of(study: Study, planner: str | None, shown: Run | None, focus: Focu
         plans.append(_plan(study, run, replace(looked_at, choices={**added_up.choices, **chosen})))
         if "point" in chosen and chosen["point"] + 1 != (point or len(run.tables["front"])):
             totals = None
-    return Subject(study, plans, totals)
+    if planner:
+        return Subject(study, plans, totals)
+    programme = current_programme(study.inputs(_scenario_reported(study)))
+    sewers = next((run.created for run in runs if run.planner == "sewers"), None)
+    is_reported = programme and ProgrammeSummary.of(programme).sewers_plan == sewers
+    return Subject(study, plans, totals, programme if is_reported else None, _options(study))
+
+
+def _scenario_reported(study: Study) -> str:
+    """Return the preferred option; else the study as entered, if planned; else the latest planned."""
+    preferred, latest = preferred_option(study.inputs()), study.state.latest_run(kind=SUMMARY.name)
+    if preferred and not study.state.latest_run(kind=SUMMARY.name, scenario=preferred):
+        raise InputError(
+            f"The preferred option, {preferred}, has not been planned. Plan the whole region with it."
+        )
+    if preferred or latest is None or study.state.latest_run(kind=SUMMARY.name, scenario=""):
+        return preferred
+    return latest.scenario if latest.scenario in study.state.scenarios else ""
+
+
+def _options(study: Study) -> Run | None:
+    """Gather the latest comparison's options afresh, so that their marks follow the study as it is now."""
+    if (latest := study.state.latest_run(kind=COMPARE_OPTIONS.name)) is None:
+        return None
+    names = [
+        row["scenario"] or "-"
+        for row in latest.summary["plans"]
+        if row["scenario"] in (None, *study.state.scenarios)
+    ]
+    job = Job(
+        study.inputs(), Control(), "", COMPARE_OPTIONS.name, parameters={"scenarios": REPEATED.join(names)}
+    )
+    return job.record(gather_options(job)) if len(names) > 1 else None
 
 
 def _latest_plans(study: Study) -> list[Run | None]:
-    """Return each planner's latest plan or, if none is newer than a summary, those that it adds up."""
-    latest, totals = [study.latest_plan(name) for name in PLANNERS], study.state.latest_run(kind=SUMMARY.name)
-    if totals and all(run.id < totals.id for run in latest if run) and not study.changes_since(totals):
+    """Return the plans of the option that is reported or, if the user has solved since, the latest ones."""
+    scenario = _scenario_reported(study)
+    latest, totals = (
+        [study.latest_plan(name) for name in PLANNERS],
+        study.state.latest_run(kind=SUMMARY.name, scenario=scenario),
+    )
+    newest = study.state.latest_run(kind=SUMMARY.name)
+    if totals and newest and (scenario or study.state.latest_run(kind=COMPARE_OPTIONS.name)):
+        latest = [study.inputs(scenario).latest_plan(name) for name in PLANNERS]
+    if (
+        totals
+        and newest
+        and all(run.id < newest.id for run in latest if run)
+        and not study.changes_since(totals)
+    ):
         numbers = RegionSummary.of(totals).runs
         return [
             study.state.runs[numbers[name]] if name in numbers else run
@@ -75,7 +128,7 @@ def _latest_plans(study: Study) -> list[Run | None]:
 
 
 def _totals(study: Study, runs: list[Run]) -> Run | None:
-    totals = study.state.latest_run(kind=SUMMARY.name)
+    totals = study.state.latest_run(kind=SUMMARY.name, scenario=_scenario_reported(study))
     feasible = {run.planner: run.id for run in runs if run.status != "infeasible"}
     return (
         totals

@@ -2,11 +2,12 @@ import pytest
 import shapely
 from python_calamine import CalamineWorkbook
 
-from outfall import Control, InputError, Study
+from outfall import Control, InputError, Scenario, Study
 from study import editing
 from study.core.views import Focus
 from study.editing import forcing
 from study.reporting.presenting import view_of
+from study.reporting.report import report_of
 from tests.study.region.districts import QUICK, point
 
 RATE, FIRST, YEARS = 1.03, 2027, 50
@@ -257,3 +258,34 @@ def test_the_region_builds_on_the_master_plan_and_dates_its_ledger(study):
     count = len(study.runs)
     study.plan_region()
     assert len(study.runs) == count + 1
+
+
+def test_a_small_plant_is_not_closed_for_a_wetland_on_the_same_ground(study):
+    village_and_town(study, km=40, renewal_cost=None, running_per_year=None, capacity_pe=300)
+    editing.change_rows(study, "towns", {0: {"population": 300}})
+    run = plan(study)
+    (renewal, _) = (row["capex"] for row in run.summary["projects"] if row["site"] == "V")
+    settings = study.settings
+    assert decision(run) == ("keep", 2035, None)
+    assert renewal < settings["sewers.small_build"] * 300 ** settings["sewers.small_build_power"]
+
+
+def test_options_are_compared_and_the_report_recommends_the_preferred_one(study, outfall):
+    village_and_town(study)
+    kept = {"forced_decisions": [{"id": "V", "decision": "keep"}]}
+    study.put_scenario(Scenario(name="Keep", tables=kept))
+    study.put_scenario(Scenario(name="No money", settings={"programme.budget_per_year": 1}))
+    free, keep, broke = outfall("compare", study.path, "region", "--json").json["plans"]
+    assert [row["scenario"] for row in (free, keep, broke)] == [None, "Keep", "No money"]
+    assert (free["npv"] < keep["npv"], broke["npv"], "budget" in broke["remarks"]) == (True, None, True)
+
+    def recommended():
+        return next(
+            each.text
+            for each in report_of(Study(study.path), sections="summary")
+            if getattr(each, "tone", "") == "finding"
+        )
+
+    assert "close 1 and keep 1" in recommended()
+    outfall("set", study.path, "study.preferred_option=Keep")
+    assert "The preferred option is “Keep”. Of the 2 existing plants, keep 2." in recommended()

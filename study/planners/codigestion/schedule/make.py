@@ -11,16 +11,14 @@ from optimisation.codigestion.schedule.problem import ScheduleProblem, loads_of
 from optimisation.codigestion.schedule.rounds import has_engine
 from optimisation.codigestion.stability import compile_simulation
 from optimisation.monitor import TimeShare
-from optimisation.units import DAYS_PER_YEAR
 from study.core.jobs import Job
-from study.core.runs import Outcome, Run
+from study.core.runs import Outcome
 from study.core.schema import Rows
 from study.planners.codigestion.compiled import prepare
 from study.planners.codigestion.details import ScheduleDetails
 from study.planners.codigestion.hauling import describe_uncarried
-from study.planners.codigestion.layers import DIGESTERS, GENERATORS, HAUL_FACTORS
+from study.planners.codigestion.layers import DIGESTERS, HAUL_FACTORS
 from study.planners.codigestion.problem import Case, case_of_plan
-from study.planners.codigestion.results import SITE_COSTS
 from study.planners.codigestion.schedule import LEVELS, LOADS, RECEPTION, STORES, WINDOWS, ScheduleParameters
 from study.planners.codigestion.schedule.duties import cost_by_generator, duty_tables
 from study.planners.codigestion.schedule.problem import build_problem, horizon
@@ -64,7 +62,7 @@ def make_schedule(job: Job) -> Outcome:
     if short and was_stopped:
         job.warn("The search was stopped early. With more time, less may be short.")
     tables[RECEPTION.name], hourly = simulate_schedule(job, case, problem, schedule)
-    effort, planned_cost = schedule.effort, _planned_cost(plan, problem)
+    effort, planned_cost = schedule.effort, _planned_cost(tables[STORES.name])
     if not short and planned_cost and abs(excess := effort.cost / planned_cost - 1) > _CLOSE_ENOUGH:
         job.warn(
             f"These trucks cost {abs(excess):.0%} {'more' if excess > 0 else 'less'} than the plan assumed. "
@@ -90,10 +88,9 @@ def make_schedule(job: Job) -> Outcome:
     )
 
 
-def _planned_cost(plan: Run, problem: ScheduleProblem) -> float:
-    """Return what the plan took the horizon's haulage to cost, with the fleet that it was made for."""
-    rows = (row for row in plan.tables[SITE_COSTS.name] if row["layer"] == GENERATORS.name)
-    return float(sum(row["haulage"] or 0.0 for row in rows) * len(problem.working) / DAYS_PER_YEAR)
+def _planned_cost(stores: Rows) -> float:
+    """Return the plan's price for what was hauled, since the stores do not end as full as they began."""
+    return float(sum(row["hauled_m3"] * (row["planned_cost_per_m3"] or 0.0) for row in stores))
 
 
 def _store_rows(job: Job, case: Case, schedule: solver.Schedule) -> Rows:

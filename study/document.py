@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -249,10 +250,16 @@ class Study:
 
         The scenario `""` is the study as entered. By default all are solved, with the default solver.
         The time limit is for each solve. Long work goes to local `workers`, or to a Dask `scheduler`.
+        With `region` as the planner, each scenario is planned through the whole chain.
         """
         from study.comparing.solving import solve_each
 
         control = control or Control()
+        if planner == REGION:
+            from study.region.planning_options import compare_options
+
+            plan = partial(self.plan_region, seed=seed, time_limit_s=time_limit_s, control=control)
+            return compare_options(self, lambda name: plan(scenario=name), scenarios, control)
         where = WorkerParameters(
             {"workers": WorkerParameters.workers.parse_setting(workers), "scheduler": scheduler}
         )

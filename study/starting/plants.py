@@ -81,7 +81,11 @@ def _merged(mapped: Sequence[Place], plane: LocalProjection) -> list[dict[str, A
 
 
 def _with_listed(mapped: list[dict[str, Any]], listed: Rows, towns: Rows) -> list[dict[str, Any]]:
-    """Join each listed plant to the mapped one that it stands for, or add it if it lies among the towns."""
+    """Join each listed plant to the mapped one that it stands for, or add it if it lies among the towns.
+
+    One that treats more than all these towns together is a neighbour's, and is not added.
+    """
+    people = sum(town["population"] for town in towns)
     near = sorted(
         (metres, row_at, mapped_at)
         for row_at, row in enumerate(listed)
@@ -97,7 +101,7 @@ def _with_listed(mapped: list[dict[str, Any]], listed: Rows, towns: Rows) -> lis
     return plants + [
         dict(row)
         for at, row in enumerate(listed)
-        if at not in joined
+        if at not in joined and (row["load_pe"] or 0) <= people
         if (west <= row["lon"] <= east and south <= row["lat"] <= north and len(towns) > 2)
         or min(metres_between(row, town) for town in towns) <= _LISTED_NEAR_A_TOWN_M
     ]

@@ -72,7 +72,8 @@ def test_the_estimate_gives_way_to_a_clients_register(started, key):
 
 def test_the_eeas_table_gives_sizes_and_checks_the_population(tmp_path):
     lines = ["uwwCode,uwwName,uwwLongitude,uwwLatitude,uwwLoadEnteringUWWTP,uwwCapacity"]
-    for key, place, load in (("A", (0.9, -0.2), 12_000), ("C", (9.6, -0.3), 320), ("X", (90, 50), 1)):
+    neighbours = ("X", (90, 50), 1), ("City", (11.5, 0), 200_000)
+    for key, place, load in (("A", (0.9, -0.2), 12_000), ("C", (9.6, -0.3), 320), *neighbours):
         lines.append(",".join(map(str, (key, f"{key} works", *lonlat(*place), load, 2 * load))))
     (table := tmp_path / "eea.csv").write_text("\n".join(lines))
     study, _ = start_study(tmp_path / "s.gpkg", countryside(tmp_path), plants=table)

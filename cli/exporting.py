@@ -32,10 +32,14 @@ def export(
             "results, analyses, method, settings and inputs.",
         ),
     ] = None,
+    crs: Annotated[
+        str | None, option("EPSG:CODE", "The coordinate system of data, or of a map and its grid.")
+    ] = None,
 ) -> None:
     """Write a map (.png .pdf .svg), a report (.docx, or --report), or data (.xlsx .csv .geojson .gpkg)."""
     from gui import exporting
     from study.core.verdicts import staleness_of
+    from study.reporting.coordinates import doubts_about, system_named
 
     document = open_study(study)
     if run is not None and run not in document.state.runs:
@@ -54,7 +58,10 @@ def export(
         layout=layout,
         page={**parse_pairs(page), **({} if dpi is None else {"dpi": dpi})},
         sections=sections or None,
+        crs=crs,
     )
+    if crs:
+        output.warn(doubts_about(system_named(crs), document.state))
     output.tell(f"Wrote {file}.")
 
 

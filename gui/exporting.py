@@ -11,6 +11,7 @@ from study.core.runs import ROUTES, Run
 from study.core.schema import join_words
 from study.document import AnyPath, Study
 from study.export import data_formats, export_data
+from study.reporting.coordinates import system_named
 from study.reporting.layouts import DEFAULT_LAYOUT, layout_named
 from study.reporting.presenting import focus_on, view_of
 from study.reporting.report import report_of
@@ -31,6 +32,7 @@ def export(
     layout: str = DEFAULT_LAYOUT,
     page: Mapping[str, Any] | None = None,
     sections: str | Iterable[str] | None = None,
+    crs: str | None = None,
 ) -> None:
     """Write a map (.png .pdf .svg), a report (.docx, or .pdf with `report`) or data, by the extension.
 
@@ -42,6 +44,7 @@ def export(
         layout: For a map: one of the study's page layouts.
         page: For a map: changes to that layout, this once, such as `{"paper": "A3"}`.
         sections: Write a report of only these, such as `["summary", "sewers"]` or `"body"`.
+        crs: A coordinate system, such as `"EPSG:25832"`: for data, or for a map and its grid.
     """
     file, run = study.check_not_study_path(Path(path)), run or latest_to_export(study, planner)
     check_holds_no_study(file)
@@ -51,7 +54,10 @@ def export(
             f"Cannot tell a format from the name {file.name}. End it in {join_words(formats, 'or')}."
         )
     focus = focus_on(run, {name: str(position) for name, position in (pick or {}).items()})
+    system = None if crs is None else system_named(crs)
     if report or sections is not None or suffix == ".docx":
+        if system:
+            raise InputError("--crs is for data and for map sheets, and not for a report.")
         start_qt()
         from gui.report import export_report
 
@@ -63,9 +69,12 @@ def export(
         from gui.page.layout import compose, with_known_chart
 
         saved = with_known_chart(layout_named(study.state, layout), view_of(run, focus))
+        saved = saved.changed({"crs": crs, "grid": True} if system else {})
         export_page(compose(study, run, saved.changed(page or {}), focus), file)
     else:
-        export_data(run, file, table, focus, stale=bool(study.changes_since(run)))
+        export_data(
+            run, file, table, focus, stale=bool(study.changes_since(run)), system=system, state=study.state
+        )
 
 
 def latest_to_export(study: Study, planner: str | None) -> Run:

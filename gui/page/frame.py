@@ -44,7 +44,7 @@ def paint_map(painter: QPainter, frame: QRectF, picture: Picture, layout: Layout
     furniture = Furniture(
         viewport, picture.scene, picture.projection, None, layout.scale_bar, layout.north_arrow
     )
-    grid = grid_lines(viewport, picture.projection) if layout.grid else []
+    grid = grid_lines(viewport, picture.projection, layout.system) if layout.grid else []
     painter.save()
     painter.translate(frame.topLeft())
     painter.save()

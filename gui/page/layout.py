@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 
 from PySide6.QtCore import QMarginsF, QPointF, QRectF, QSizeF, Qt
@@ -15,12 +16,14 @@ from gui.map.picture import Picture
 from gui.map.viewport import Viewport
 from gui.page.columns import Block, arrange, figures_block, legend_block, notes_block, paint_blocks
 from gui.page.frame import UNITS_PER_MM, paint_map, scale_of, viewport_for
+from gui.page.title_block import STACKED, STRIP, Arrangement, TitleBlock
 from study.core.errors import InputError
 from study.core.runs import Run
 from study.core.schema import join_words
 from study.core.verdicts import staleness_of, verdict_of
 from study.core.views import Chart, Diagram, Figure, Focus, View
 from study.document import Study
+from study.reporting.coordinates import sheet_projection
 from study.reporting.layouts import LOGO, Layout
 from study.reporting.presenting import provenance_of, title_of, view_of, with_ranges
 from study.reporting.scene import LEGEND, projection_of, scene_of
@@ -43,6 +46,7 @@ class Page:
     chart: Chart | Diagram | None
     view: View
     logo: QImage | None
+    study_title: str = ""
 
     @property
     def rect(self) -> QRectF:
@@ -71,22 +75,65 @@ class Page:
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRect(box)
         paint_blocks(painter, self._placed_blocks(), self._column_width)
+        if block := self._title_block:
+            corner = self._inside.bottomRight() - QPointF(block.width, block.height)
+            replace(block, texts={**block.texts, "Scale": self._scale}).paint(painter, corner)
         self._paint_footer(painter)
 
     @property
-    def _body(self) -> QRectF:
+    def _inside(self) -> QRectF:
+        """Between the header and the footer."""
         return self.rect.marginsRemoved(QMarginsF(_MARGIN, _MARGIN + _HEADER, _MARGIN, _MARGIN + _FOOTER))
+
+    @property
+    def _body(self) -> QRectF:
+        return self._inside.adjusted(0, 0, 0, -self._room_for_title_block(STRIP))
+
+    @property
+    def _scale(self) -> str:
+        return f"1:{scale_of(viewport):,.0f} on {self.layout.paper}" if (viewport := self.viewport) else ""
+
+    @property
+    def _system(self) -> str:
+        if self.picture and (system := self.layout.system):
+            return f"{system.name} ({system.code})"
+        return "WGS 84 (EPSG:4326)" if self.picture and self.layout.grid else ""
+
+    @cached_property
+    def _title_block(self) -> TitleBlock | None:
+        """Under the sidebar if there is room, or else across the foot. The scale depends on which."""
+        entered = self.layout.title_block
+        if not any(entered.values()):
+            return None
+        texts = entered | {
+            "Project": entered["Project"] or self.study_title,
+            "Date": entered["Date"] or date.today().isoformat(),
+            "Coordinate system": self._system,
+            "Scale": "",
+        }
+        if self.layout.orientation == "landscape" and self._blocks:
+            stacked = TitleBlock(texts, STACKED, _SIDEBAR)
+            if (
+                stacked.height + _GUTTER + sum(each.full_height for each in self._blocks)
+                <= self._inside.height()
+            ):
+                return stacked
+        return TitleBlock(texts, STRIP, self._inside.width())
+
+    def _room_for_title_block(self, arrangement: Arrangement) -> float:
+        block = self._title_block
+        return block.height + 10 if block and block.arrangement is arrangement else 0
 
     @property
     def _column_count(self) -> int:
         return (
-            1 if self.layout.orientation == "landscape" else int(self._body.width() // (_SIDEBAR + _GUTTER))
+            1 if self.layout.orientation == "landscape" else int(self._inside.width() // (_SIDEBAR + _GUTTER))
         )
 
     @property
     def _column_width(self) -> float:
         count = self._column_count
-        return _SIDEBAR if count == 1 else (self._body.width() - (count - 1) * _GUTTER) / count
+        return _SIDEBAR if count == 1 else (self._inside.width() - (count - 1) * _GUTTER) / count
 
     @cached_property
     def _blocks(self) -> list[Block]:
@@ -99,13 +146,16 @@ class Page:
             *(self.view.notes if self.layout.summary else ()),
             self.picture.scene.note if self.picture else "",
         ]
+        if self.picture and (system := self.layout.system):
+            notes += system.doubts(self.picture.projection.lon, self.picture.projection.lat)
         return blocks + ([notes_block(list(filter(None, notes)), width)] if any(notes) else [])
 
     @cached_property
     def _columns(self) -> list[QRectF]:
         body, width = self._body, self._column_width
         if self._column_count == 1:
-            return [QRectF(body.right() - width, body.top(), width, body.height())] if self._blocks else []
+            height = body.height() - self._room_for_title_block(STACKED)
+            return [QRectF(body.right() - width, body.top(), width, height)] if self._blocks else []
         height = min(max((block.full_height for block in self._blocks), default=0), body.height() / 2)
         lefts = (body.left() + at * (width + _GUTTER) for at in range(self._column_count if height else 0))
         return [QRectF(left, body.bottom() - height, width, height) for left in lefts]
@@ -149,13 +199,12 @@ class Page:
         draw_text(painter, QRectF(_MARGIN, _MARGIN - 24, width, 18), self.alert, font(13, bold=True), ALERT)
 
     def _paint_footer(self, painter: QPainter) -> None:
-        line, scale = QRectF(_MARGIN, self._body.bottom() + 6, self._body.width(), 16), ""
-        if viewport := self.viewport:
-            scale = f"Scale 1:{scale_of(viewport):,.0f} on {self.layout.paper}"
+        line, scale = QRectF(_MARGIN, self._inside.bottom() + 6, self._inside.width(), 16), ""
+        if self.picture and not self._title_block:
+            scale = " · ".join(filter(None, (self._system, f"Scale {self._scale}")))
         draw_text(painter, line, scale, font(11), MUTED, RIGHT)
-        draw_text(
-            painter, line.adjusted(0, 0, -170, 0), f"Made with Outfall · {self.provenance}", font(11), MUTED
-        )
+        rest = line.adjusted(0, 0, -text_size(scale, font(11)).width() - _GUTTER, 0)
+        draw_text(painter, rest, f"Made with Outfall · {self.provenance}", font(11), MUTED)
         draw_text(painter, line.translated(0, 15), self.layout.credits or "", font(11), MUTED)
 
 
@@ -184,6 +233,8 @@ def compose(
 ) -> Page:
     view = with_ranges(view_of(run, focus), run, study.inputs())
     picture = picture_of(study, run, view, toggled)
+    if picture and layout.system:
+        picture = Picture(picture.scene, sheet_projection(layout.system, picture.projection))
     chart = _chart_named(view.charts, layout.chart) if layout.chart else None
     if picture is None and not view.charts:
         raise InputError("This run has neither a map nor a chart. Export it as .xlsx or .csv.")
@@ -198,6 +249,7 @@ def compose(
         chart=chart or (None if picture else view.charts[0]),
         view=view,
         logo=logo_of(study, layout),
+        study_title=study.title,
     )
 
 

@@ -5,12 +5,15 @@ import datetime
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from study.core.runs import Run
+from study.core.schema import Field, Row
 from study.core.verdicts import verdict_of
-from study.core.views import Figure, Sheet
+from study.core.views import Figure, Sheet, shape_of
+from study.reporting.coordinates import CoordinateSystem
 from study.reporting.presenting import provenance_of, title_of
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -19,6 +22,38 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def as_cell(value: Any) -> Any:
     """A value for CSV or the clipboard, where a spreadsheet would run text that looks like a formula."""
     return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+
+
+def with_coordinates(sheet: Sheet, system: CoordinateSystem, with_wkt: bool) -> Sheet:
+    """Add a position in that system, or else the two ends of a line or a point within an area.
+
+    `with_wkt` adds the whole line or area, which can be too long for a workbook's cell.
+    """
+    import shapely
+
+    layer, digits = sheet.layer, 3 if system.is_projected else 8
+    if layer.shape is None:
+        return sheet
+    ends = ("start_", "end_") if layer.shape == "line" else ("",)
+    columns = [
+        Field(end + axis, f"{end}{axis}".replace("_", " ").capitalize(), unit=system.unit)
+        for end in ends
+        for axis in "xy"
+    ]
+    with_wkt &= not layer.has_position
+    columns += [Field("crs", "Coordinate system", "text"), *[Field("wkt", "Shape", "text")] * with_wkt]
+
+    def cells(row: Row) -> Row:
+        shape = shape_of({**row, "geometry": None} if layer.has_position else row)
+        if shape is None or shape.is_empty:
+            return row
+        shape = system.converted(shape)
+        points = shapely.get_coordinates(shape if layer.shape == "line" else shape.representative_point())
+        values = [*points[[0, -1][: len(ends)]].round(digits).ravel().tolist(), system.code]
+        values += [shapely.to_wkt(shape, digits)] if with_wkt else []
+        return {**row, **{column.name: value for column, value in zip(columns, values, strict=True)}}
+
+    return Sheet(replace(layer, columns=(*layer.columns, *columns)), [cells(row) for row in sheet.rows])
 
 
 def write_csv(sheet: Sheet, path: Path) -> None:

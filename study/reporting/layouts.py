@@ -10,12 +10,14 @@ from study.core.extent import Bounds, parse_bounds
 from study.core.schema import Field, join_words
 from study.core.state import Asset, State
 from study.document import Study
+from study.reporting.coordinates import CoordinateSystem, system_named
 
 DEFAULT_LAYOUT = "Default"
 PAPERS_MM = {"A4": (210.0, 297.0), "A3": (297.0, 420.0), "Letter": (215.9, 279.4)}
 LOGO = "logo"
 _PREFIX = "layout:"
 _LARGEST_LOGO_BYTES = 5_000_000
+_LONGEST_ENTRY = 160
 _IMAGE_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff")
 
 
@@ -23,6 +25,18 @@ def _switch(name: str, label: str, meaning: str = "", default: bool = True) -> F
     return Field(name, label, "flag", meaning=meaning, default=default)
 
 
+TITLE_BLOCK_FIELDS = tuple(
+    Field(name, label, "text", meaning=f"For the title block. {note}".strip())
+    for name, label, note in (
+        ("client", "Client", "The block is drawn once any of its fields is filled in."),
+        ("project", "Project", "Blank takes the study's title."),
+        ("drawing_number", "Drawing number", ""),
+        ("revision", "Revision", ""),
+        ("drawn_by", "Drawn by", ""),
+        ("checked_by", "Checked by", ""),
+        ("date", "Date", "Blank takes the day of the export."),
+    )
+)
 LAYOUT_FIELDS = (
     Field("paper", "Paper", "text", default="A4", choices=tuple(PAPERS_MM)),
     Field("orientation", "Orientation", "text", default="landscape", choices=("landscape", "portrait")),
@@ -38,7 +52,14 @@ LAYOUT_FIELDS = (
     _switch("summary", "Key figures"),
     _switch("scale_bar", "Scale bar"),
     _switch("north_arrow", "North arrow"),
-    _switch("grid", "Coordinate grid", "Longitude and latitude.", default=False),
+    _switch("grid", "Coordinate grid", "In the coordinate system below.", default=False),
+    Field(
+        "crs",
+        "Coordinate system",
+        "text",
+        meaning="Of the sheet and its grid, such as EPSG:25832. Blank gives longitude and latitude.",
+    ),
+    *TITLE_BLOCK_FIELDS,
     _switch("logo", "Logo", "The study's, if it has one."),
     Field("chart", "Inset chart", "text", meaning="The title of one of the run's charts, or its start."),
     Field("credits", "Credits", "text", meaning="Printed at the foot. The map's own credit is always shown."),
@@ -65,17 +86,43 @@ class Layout:
     credits: str | None
     dpi: int
     world_file: bool
+    crs: str | None = None
+    client: str | None = None
+    project: str | None = None
+    drawing_number: str | None = None
+    revision: str | None = None
+    drawn_by: str | None = None
+    checked_by: str | None = None
+    date: str | None = None
 
     def changed(self, values: Mapping[str, Any]) -> Self:
         known = {field.name: field for field in LAYOUT_FIELDS}
         if unknown := [name for name in values if name not in known]:
             raise InputError(
-                f"A layout has no {join_words(unknown, 'or')}. It has {join_words(known, most=20)}."
+                f"A layout has no {join_words(unknown, 'or')}. It has {join_words(known, most=30)}."
             )
         changed = replace(self, **{name: known[name].parse_setting(value) for name, value in values.items()})
         if changed.extent:
             parse_bounds(changed.extent, "The extent")
+        if changed.crs:
+            system_named(changed.crs)
+        for caption, text in changed.title_block.items():
+            if len(text) > _LONGEST_ENTRY:
+                raise InputError(
+                    f"{caption} has {len(text)} characters. A title block holds {_LONGEST_ENTRY}."
+                )
         return changed
+
+    @property
+    def system(self) -> CoordinateSystem | None:
+        return system_named(self.crs) if self.crs else None
+
+    @property
+    def title_block(self) -> dict[str, str]:
+        """What the user entered, by caption."""
+        return {
+            field.label: " ".join((getattr(self, field.name) or "").split()) for field in TITLE_BLOCK_FIELDS
+        }
 
     @property
     def bounds(self) -> Bounds | None:

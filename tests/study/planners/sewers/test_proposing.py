@@ -203,6 +203,8 @@ def test_a_river_from_outside_asks_for_its_flow_until_it_is_given(study, tmp_pat
 
 def test_a_site_with_an_existing_plant_outlives_a_new_proposal(example):
     valley = example("valley")
+    valley.replace("existing_plants", [])
+    valley.replace("towns", [row | {"drains_to": None} for row in valley.rows("towns")])
     old = valley.rows("plant_sites")[3]
     valley.replace("existing_works", [{"id": "E", "kind": "plant", "from": old["id"], "capacity_pe": 5000}])
     valley.use_tool("propose-region", {"sites": 2})

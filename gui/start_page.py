@@ -9,14 +9,14 @@ from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
 from gui.theme import icon
 from gui.widgets import STRETCH, Scroller, button, column, holding, label, row
-from study.examples import EXAMPLES
+from study.examples import EXAMPLES, VALLEY
 
 _MOST_RECENT = 6
-_STEPS = {
-    "1  Bring two public files": "An OpenStreetMap extract and, for sewers, an elevation raster.",
-    "2  Check what was found": "Towns, plants, industries and farmland: mapped, estimated or assumed.",
-    "3  Plan the whole region": "Sewers, plant, digesters and fields, with nothing to type. Then the report.",
-}
+_FROM_A_MAP = (
+    "Plan your own region. Bring an OpenStreetMap extract and, for sewers, an elevation raster. "
+    "Check the towns and plants that Outfall finds, and then plan the whole region."
+)
+_PUBLISHED = "Each opens one planner on the case of its paper, so that you can check the method."
 
 
 def recent_studies() -> list[Path]:
@@ -46,8 +46,16 @@ class StartPage(Scroller):
             label("Plan a region's wastewater and sludge, on a map, offline.", "muted", False),
             spacing=0,
         )
-        examples = [
-            _tile(each.title, each.blurb, partial(on_example, name)) for name, each in EXAMPLES.items()
+        leading = [
+            _tile(
+                f"Open the example: {VALLEY.title.lower()}", VALLEY.blurb, partial(on_example, VALLEY.name)
+            ),
+            _tile("Start from a map…", _FROM_A_MAP, on_start),
+        ]
+        published = [
+            _tile(each.title, each.blurb, partial(on_example, name))
+            for name, each in EXAMPLES.items()
+            if each is not VALLEY
         ]
         recent = [
             _tile(
@@ -60,29 +68,19 @@ class StartPage(Scroller):
         page = holding(
             column(
                 row(logo, heading, STRETCH, spacing=16),
-                label("Your own region", "heading"),
-                _guide(),
-                row(
-                    button("Start from a map…", on_start, "primary"),
-                    button("New study…", on_new),
-                    button("Open a study…", on_open),
-                    STRETCH,
+                _grid(leading, across=2),
+                row(button("New study…", on_new), button("Open a study…", on_open), STRETCH),
+                *([label("Recent studies", "heading"), _grid(recent)] if recent else []),
+                column(
+                    label("Cases from published papers", "heading"), label(_PUBLISHED, "muted"), spacing=3
                 ),
-                label("Examples", "heading"),
-                _grid(examples),
-                label("Recent studies" if recent else "", "heading"),
-                _grid(recent),
+                _grid(published),
                 margin=30,
                 spacing=16,
             )
         )
         page.setFixedWidth(940)
         self.fill(STRETCH, row(STRETCH, page, STRETCH))
-
-
-def _guide() -> QGridLayout:
-    steps = [column(label(title), label(text, "muted"), STRETCH, spacing=3) for title, text in _STEPS.items()]
-    return _grid([holding(step) for step in steps])
 
 
 def _ending(text: str) -> str:
@@ -94,16 +92,16 @@ def _tile(title: str, text: str, on_click: Callable[[], None]) -> QPushButton:
     tile.setObjectName(title)
     tile.setAccessibleName(title)
     tile.setLayout(column(label(title, "heading"), label(text, "muted"), STRETCH, margin=12, spacing=3))
-    tile.setFixedHeight(100 if len(text) > 44 else 66)
+    tile.setFixedHeight(108 if len(text) > 44 else 66)
     tile.setCursor(Qt.CursorShape.PointingHandCursor)
     return tile
 
 
-def _grid(tiles: Sequence[QWidget]) -> QGridLayout:
+def _grid(tiles: Sequence[QWidget], across: int = 3) -> QGridLayout:
     grid = QGridLayout()
     grid.setSpacing(10)
-    for across in range(3):
-        grid.setColumnStretch(across, 1)
+    for at in range(across):
+        grid.setColumnStretch(at, 1)
     for number, tile in enumerate(tiles):
-        grid.addWidget(tile, number // 3, number % 3)
+        grid.addWidget(tile, *divmod(number, across))
     return grid

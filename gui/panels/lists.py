@@ -1,5 +1,6 @@
 """The lists of layers and runs on the left."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -21,11 +22,16 @@ from study.core.state import BASEMAP
 from study.core.verdicts import uncapitalised, verdict_of
 from study.reporting.backgrounds import CONTOURS, HILLSHADE, Background, backgrounds_of
 from study.reporting.presenting import provenance_of, title_of
+from study.reporting.run_names import distinctions_of
 from study.reporting.scene import LEGEND
 from study.reporting.wording import changes_in_labels
 
 _VALUE = Qt.ItemDataRole.UserRole
 _BACKGROUND_SAMPLES = {HILLSHADE: ("area", "#6d7480"), CONTOURS: ("dashes", CONTOUR_COLOUR)}
+
+
+def _joined(lines: Iterable[str]) -> str:
+    return "\n".join(filter(None, lines))
 
 
 class SessionList(QListWidget):
@@ -174,13 +180,20 @@ class RunList(SessionList):
         session = self.session
         shown = [run.id for run in (session.run, *session.focus.overlays) if run]
         self.add(0, "Inputs only", "The data as they are now, with no results.", not shown)
+        distinctions = distinctions_of(session.study.runs)
         for run in reversed(session.study.runs):
             if run.planner in ("", session.planner.name):
                 changes = changes_in_labels(session.study.changes_since(run))
                 state = "out of date" if changes else uncapitalised(verdict_of(run))
-                tip = provenance_of(run) + (f"\nChanged since: {join_words(changes)}" if changes else "")
-                text = f"{run.id}  {title_of(run)}\n{' · '.join(filter(None, (run.solver, state)))}".strip()
-                item = self.add(run.id, text, tip, run.id in shown)
+                name, own = f"{run.id}  {title_of(run)}", distinctions[run.id]
+                lines = (name, ", ".join(own), " · ".join(filter(None, (run.solver, state))))
+                tip = [
+                    name,
+                    *own,
+                    provenance_of(run),
+                    f"Changed since: {join_words(changes)}" if changes else "",
+                ]
+                item = self.add(run.id, _joined(lines), _joined(tip), run.id in shown)
                 if changes:
                     item.setForeground(colour("muted"))
 

@@ -52,6 +52,8 @@ class StartPage(Scroller):
             ),
             _tile("Start from a map…", _FROM_A_MAP, on_start),
         ]
+        for tile in leading:
+            tile.setProperty("leading", True)
         published = [
             _tile(each.title, each.blurb, partial(on_example, name))
             for name, each in EXAMPLES.items()

@@ -70,8 +70,8 @@ class LayoutDialog(Dialog):
                 self._names,
                 icon_button("delete", "Delete this layout", self._delete),
             ),
-            self._form,
             row(button("Everything", lambda: self._change(extent=None, scale=None)), as_in_view),
+            self._form,
             button("Choose a logo…", self._choose_logo),
         )
         for extra in (button("Save layout", self._save), button("Copy", self._copy)):

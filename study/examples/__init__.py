@@ -11,7 +11,8 @@ from study.core.state import State, Table
 VALLEY = Example(
     "valley",
     "The valley",
-    "An invented region, with data for every planner.",
+    "An invented district with existing plants, and data for sewers, treatment, digesters and fields. "
+    "Start here to see what Outfall does.",
     lazy("study.examples.valley:build"),
 )
 EXAMPLES = {"valley": VALLEY} | {

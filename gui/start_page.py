@@ -72,7 +72,8 @@ class StartPage(Scroller):
                 row(logo, heading, STRETCH, spacing=16),
                 _grid(leading, across=2),
                 row(button("New study…", on_new), button("Open a study…", on_open), STRETCH),
-                *([label("Recent studies", "heading"), _grid(recent)] if recent else []),
+                label("Recent studies" if recent else "", "heading"),
+                _grid(recent),
                 column(
                     label("Cases from published papers", "heading"), label(_PUBLISHED, "muted"), spacing=3
                 ),

@@ -16,10 +16,11 @@ from study.core.errors import InputError
 from study.core.extent import Bounds
 from study.core.runs import Run
 from study.core.state import ROADS, Table
-from study.export import data_formats, export_data
+from study.export import DATA_FORMATS, data_formats, export_data
 from study.importing.choices import FILE_SUFFIXES, Pasted
 from study.reporting.backgrounds import IMAGE_SUFFIXES, add_image
-from study.reporting.layouts import PLAIN_LAYOUT
+from study.reporting.coordinates import doubts_about
+from study.reporting.layouts import DEFAULT_LAYOUT, PLAIN_LAYOUT, layout_named
 from study.reporting.report import report_of, sections_in
 
 OSM_SUFFIXES = (".pbf", ".osm", ".o5m", ".gz", ".bz2", ".graphml")
@@ -133,11 +134,14 @@ class Files(CommandGroup):
         with errors_shown(self.widget, "Export the results"):
             run, focus = self._shown_run(), self.session.focus
             if path := self._ask_target("Export the results", f"run-{run.id}", data_formats(run)):
-                stale = bool(self.study.changes_since(run))
+                state, stale = self.study.state, bool(self.study.changes_since(run))
+                is_data = path.suffix.lower() in DATA_FORMATS
+                system = layout_named(state, DEFAULT_LAYOUT).system if is_data else None
+                notes = [f"Coordinates are in {system.name}.", *doubts_about(system, state)] if system else []
                 self.tasks.start(
                     "Export the results",
-                    lambda _: export_data(run, path, None, focus, stale),
-                    lambda _: self.announce(f"Wrote {path}."),
+                    lambda _: export_data(run, path, None, focus, stale, system=system, state=state),
+                    lambda _: self.announce(" ".join([f"Wrote {path}.", *notes])),
                 )
 
     def _shown_run(self) -> Run:

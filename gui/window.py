@@ -21,7 +21,8 @@ from gui.tasks import Tasks, with_view
 from gui.theme import THEMES, choose_theme
 from gui.widgets import action, label, resize_within_screen, show_message
 from study.core.jobs import Control
-from study.demo import solved_example
+from study.core.runs import Run
+from study.demo import needs_region, plan_example_region, solved_example
 from study.document import Study
 from study.examples import EXAMPLES
 from study.storage.file import is_study
@@ -74,7 +75,16 @@ class MainWindow(QMainWindow):
             self._load(f"Open {chosen.name}", lambda _: Study(chosen))
 
     def open_example(self, name: str) -> None:
-        self._load("Open the example", partial(solved_example, name))
+        def show(study: Study) -> None:
+            self.show_study(study)
+            if needs_region(study):
+                self.tasks.start("Whole region", partial(plan_example_region, study), self._show_overview)
+
+        self._load("Open the example", partial(solved_example, name), show)
+
+    def _show_overview(self, run: Run) -> None:
+        if self.workspace:
+            self.workspace.session.show_run(run)
 
     def show_study(self, study: Study | None) -> None:
         if self.workspace:
@@ -137,7 +147,9 @@ class MainWindow(QMainWindow):
         if self.workspace:
             self.workspace.shut_down()
 
-    def _load(self, title: str, make: Callable[[Control], Study]) -> None:
+    def _load(
+        self, title: str, make: Callable[[Control], Study], show: Callable[[Study], None] | None = None
+    ) -> None:
         def work(control: Control) -> Study:
             # The map and the charts take most of a second to import, which the window need not wait for.
             import_module("gui.workspace")
@@ -147,7 +159,7 @@ class MainWindow(QMainWindow):
                     study.changes_since(with_view(latest))
             return study
 
-        self.tasks.start(title, work, self.show_study)
+        self.tasks.start(title, work, show or self.show_study)
 
     def _close_study(self) -> None:
         self.tasks.start("Close the study", lambda _: None, self.show_study)

@@ -14,7 +14,7 @@ from gui.application import font
 from gui.drawing import INK, MUTED, RIGHT, RULE, draw_text, text_size
 
 _LINE_PX, _GAP_PX, _LONGEST_SLANTED_PX, _SLANT_DEGREES = 14, 9, 100, 40
-_LONGEST_BESIDE_PX = 190
+_LONGEST_BESIDE_PX, _BELOW_PX = 190, 40
 
 
 class NumberAxis(pg.AxisItem):  # type: ignore[misc]
@@ -63,6 +63,12 @@ class SideAxis(NumberAxis):
         shown = [metrics.elidedText(name, Qt.TextElideMode.ElideLeft, _LONGEST_BESIDE_PX) for name in names]
         self.setTicks([list(enumerate(shown))])
         self.setWidth(max(map(_width, shown)) + _GAP_PX + 4)
+        self._names = shown
+
+    def fit(self, length_px: float) -> None:
+        """Where the bars are too close for their names, name only every second or third."""
+        every = math.ceil(_LINE_PX * 0.8 * len(self._names) / max(length_px - _BELOW_PX, 1))
+        self.setTicks([list(enumerate(self._names))[::every]])
 
 
 class CategoryAxis(NumberAxis):

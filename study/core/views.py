@@ -215,7 +215,7 @@ class Selector:
     chosen: int = 0
     slider: bool = False
     under_map: bool = False
-    """The window shows it as a slider beneath the map, and not among the results."""
+    """The window also shows it as a slider beneath the map."""
 
 
 @dataclass(frozen=True)

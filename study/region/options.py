@@ -112,6 +112,8 @@ def _row(inputs: Inputs, name: str) -> Row:
         "npv": by_ledger if summary.npv is None else summary.npv,
         "charge_per_household": summary.charge_per_household,
         "min_do_mg_l": summary.min_do_mg_l,
+        "max_ammonia_mg_l": summary.max_ammonia_mg_l,
+        "max_phosphorus_mg_l": summary.max_phosphorus_mg_l,
         "electricity_mwh": summary.electricity_mwh_per_year,
         "co2e_t": summary.co2e_t_per_year,
         "truck_km": summary.truck_km_per_year,

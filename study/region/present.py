@@ -52,9 +52,11 @@ def present(run: Run, focus: Focus) -> View:
     if summary.savings:
         saved = sum(saving.per_year for saving in summary.savings)
         figures.append(Figure("Saving against the baseline", saved, f"{run.currency}/year"))
+    peaks = {"Highest ammonia": summary.max_ammonia_mg_l, "Highest phosphorus": summary.max_phosphorus_mg_l}
+    nutrients = [Figure(label, mg_l, "mg/L") for label, mg_l in peaks.items() if mg_l is not None]
     charts: list[Chart | Diagram] = [_chart(rows[:-1], each, run.currency) for each in MEASURES[:3]]
     return View(
-        figures=[*figures, Figure("Lowest DO", summary.min_do_mg_l, "mg/L")],
+        figures=[*figures, Figure("Lowest DO", summary.min_do_mg_l, "mg/L"), *nutrients],
         charts=[charts[0], *([_solids(solids)] if solids else []), *charts[1:]],
         cards=affected_card(run.tables),
         map_layers=traffic_layers(run.tables, is_shown=True),

@@ -77,6 +77,8 @@ OPTIONS = Layer(
         Field("npv", "NPV of costs", unit="¤"),
         Field("charge_per_household", "Household charge", unit="¤/year"),
         Field("min_do_mg_l", "Lowest DO", unit="mg/L"),
+        Field("max_ammonia_mg_l", "Highest ammonia", unit="mg/L"),
+        Field("max_phosphorus_mg_l", "Highest phosphorus", unit="mg/L"),
         *MEASURES[1:4],
         Field("preferred", "Preferred", "flag"),
         Field("remarks", "Remarks", "text"),

@@ -5,6 +5,7 @@ from study.core.ledger import LEDGER, Action, Amounts, Entry, Item, total_of
 from study.core.runs import Outcome
 from study.core.schema import Row, Rows
 from study.planners.haulage.traffic import combined_traffic
+from study.planners.sewers.stations import nutrient_peaks
 from study.planners.sewers.summary import SewerSummary
 from study.region.gathering import Region, gather
 from study.region.ledger import ledger_of
@@ -33,6 +34,8 @@ def summarise(job: Job) -> Outcome:
         timing = {"programme": programme.id, **master.model_dump(include=set(_OF_THE_PROGRAMME))}
     total, parts, sewers = total_of(ledger), _parts(ledger), region.plans.get("sewers")
     solids = list(solids_flows(region)) if "codigestion" in region.plans else []
+    peaks = nutrient_peaks(sewers.tables["river_profile"], sewers.settings) if sewers else []
+    highest = {peak.name: peak.mg_l for peak in peaks}
     summary = RegionSummary(
         cost_per_year=total.cost_per_year,
         electricity_mwh_per_year=total.kwh_per_year / 1000,
@@ -43,6 +46,8 @@ def summarise(job: Job) -> Outcome:
         opex_per_year=total.opex_per_year,
         savings=savings,
         min_do_mg_l=SewerSummary.of(sewers).min_do_mg_l if sewers else None,
+        max_ammonia_mg_l=highest.get("ammonia"),
+        max_phosphorus_mg_l=highest.get("phosphorus"),
         runs={planner: run.id for planner, run in region.plans.items()},
         parts=parts,
         solids=solids,

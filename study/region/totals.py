@@ -50,6 +50,9 @@ class RegionSummary(Summary):
     opex_per_year: float | None = None
     savings: Sequence[Saving] = ()
     min_do_mg_l: float | None
+    max_ammonia_mg_l: float | None = None
+    max_phosphorus_mg_l: float | None = None
+    """Like the last, only where it has a standard."""
     runs: dict[str, int]
     parts: StoredRows
     solids: StoredRows

@@ -60,18 +60,15 @@ def test_the_first_page_says_what_to_do_and_claims_only_what_was_computed(saved)
     assert [each for each in wanted if each not in words] == []
 
 
-def test_the_first_page_of_a_new_region_prices_building_and_doing_nothing(region):
-    words, totals = words_of(report_of(region, sections="summary")), region.runs[-1].summary
-    idle = totals["cost_per_year"] + sum(row["per_year"] for row in totals["savings"])
-    wanted = (
-        f"Building takes {totals['investment'] / 1e6:.3g} million €, once",
-        f"no cake spread, the region would pay about {idle / 1e6:.3g} million € a year",
-        "a year less than the sewer plan",
-        "Those of 2025.",
-        "Its sludge goes to co-digestion",
-    )
-    assert [each for each in wanted if each not in words] == []
-    assert "not priced" not in words
+def test_the_first_page_of_a_region_with_plants_gives_the_master_plan_against_its_baseline(region):
+    blocks, totals = report_of(region, sections="summary"), region.runs[-1].summary
+    saving = totals["baseline_npv"] - totals["npv"]
+    assert f"This saves {saving / 1e6:.3g} million € (NPV) against business as usual" in words_of(blocks)
+    (figures,) = (each for each in blocks if isinstance(each, Grid))
+    assert figures.rows[0][1:] == [
+        f"{totals[name] / 1e6:.3g}\xa0million\xa0€" for name in ("npv", "baseline_npv")
+    ]
+    assert chapters_of(report_of(region, sections="body"))[:2] == ["1. The master plan", "2. Sewer plan"]
     (pipes,) = (
         each
         for each in report_of(region, sections="results")
@@ -102,7 +99,7 @@ def test_ranges_are_given_only_while_their_samples_are_current(example):
     study.solve("codigestion")
     study.use_tool("uncertainty", {"planner": "codigestion", "samples": 16, "resolves": 0, "workers": 1})
     assert "of 16 samples" in words_of(report_of(study, sections="summary"))
-    study.set({"codigestion.haul_cost_per_km": 9})
+    study.set({"codigestion.toxicity_max": 2})
     words = words_of(report_of(study, sections="summary"))
     assert ("samples" in words, "Out of date" in words) == (False, True)
     assert "The plan was made for the papers' index B, and not for money" in words

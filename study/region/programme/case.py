@@ -19,7 +19,7 @@ from optimisation.programme.problem import (
     ProgrammeProblem,
     loads_along,
 )
-from optimisation.sewers.problem import TREAT, Plan, SewerProblem, Site
+from optimisation.sewers.problem import TREAT, Plan, SewerProblem, Site, Treatment
 from study.core.errors import InputError
 from study.core.inputs import Inputs, Variation
 from study.core.jobs import Job
@@ -34,7 +34,7 @@ from study.planners.sewers import needs
 from study.planners.sewers.layers import EXISTING_WORKS, PLANT_SITES, POINT_LAYERS, TOWNS
 from study.planners.sewers.problem import Case, build_case
 from study.planners.sewers.settings import SewerSettings
-from study.planners.sewers.treatment import treatment_of
+from study.planners.sewers.treatment import treatment_of, treatments_at
 from study.region.programme.rules import Rule, rules_of, rulings_of
 from study.region.programme.small_plants import on_equal_terms
 
@@ -92,7 +92,7 @@ def build_plan_case(job: Job, on_site: Container[str] = ()) -> PlanCase:
         raise InputError("Nobody is served. Give the towns a population, or the plants a load_pe.")
     sites, ladders = zip(
         *(
-            _laddered(site, register.get(at), people[site.node], settings)
+            _laddered(site, case.sites[at], register.get(at), people[site.node], settings)
             for at, site in enumerate(case.problem.sites)
         ),
         strict=True,
@@ -206,13 +206,22 @@ def _loads(inputs: Inputs, case: Case, register: Mapping[int, Row]) -> tuple[Flo
     return residents, loads
 
 
-def _laddered(site: Site, plant: Row | None, people: int, settings: SewerSettings) -> tuple[Site, Ladder]:
+def _laddered(
+    site: Site, row: Row, plant: Row | None, people: int, settings: SewerSettings
+) -> tuple[Site, Ladder]:
     """Return the site with every level of treatment from today's upwards, since an obligation may ask any."""
     own = {each.name: each for each in site.treatments if not each.plant_type}
     special = [each for each in site.treatments if each.plant_type]
     lowest = (plant["level"] if plant and site.existing_people else None) or site.treatments[0].name
     levels = LEVELS[LEVELS.index(lowest) :] if own else ()
-    treatments = (*(own.get(name) or treatment_of(name, settings) for name in levels), *special)
+
+    def at_level(name: str) -> Treatment:
+        """A designed plant's effluent may have been handed over for a level that an obligation asks."""
+        if name == row["effluent_level"]:
+            return treatments_at({**row, "level": name}, settings.values)[0]
+        return treatment_of(name, settings)
+
+    treatments = (*(own.get(name) or at_level(name) for name in levels), *special)
     most = people if ON_SITE in site.types else math.inf if plant and not site.max_people else site.max_people
     ladder = Ladder(
         [LEVELS.index(each.name) for each in treatments], [treatments.index(each) for each in site.treatments]

@@ -44,13 +44,15 @@ def layers_in(run: Run, details: ProgrammeDetails, year: int) -> list[MapLayer]:
         _plants(run, details.states, year),
         MapLayer(layers.TOWNS.name, "Town", towns, "circle", layers.TOWNS.colour, 6),
         _sewers(run, year),
-        *([] if river is None else _river(details.rivers[river])),
+        *([] if river is None else _river(run, details.rivers[river])),
     ]
 
 
-def _river(profile: Mapping[str, Sequence[Any]]) -> list[MapLayer]:
+def _river(run: Run, profile: Mapping[str, Sequence[Any]]) -> list[MapLayer]:
     """Leave out the mark at the lowest DO, which would pass for a closed plant."""
-    return [layer for layer in maps.oxygen_layers(by_row(profile)) if layer.symbol == "line"]
+    rows = by_row(profile)
+    oxygen = [layer for layer in maps.oxygen_layers(rows) if layer.symbol == "line"]
+    return [*maps.nutrient_layers(rows, run.settings), *oxygen]
 
 
 def _plants(run: Run, states: Mapping[str, Sequence[PlantState]], year: int) -> MapLayer:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -202,12 +203,13 @@ def _rivers(case: PlanCase, accounts: Accounts, today: Accounts) -> dict[int, di
         *((at, accounts.years[at].river) for at in sorted(chosen)),
     ]:
         rows = case.sewers.receiving.profile(stations)
-        lowest = min(rows, key=lambda row: row["do_mg_l"], default=None)
+        extremes = ((min, "do_mg_l"), (max, "ammonia_mg_l"), (max, "phosphorus_mg_l"))
+        notable = [worst(rows, key=itemgetter(name)) for worst, name in extremes if rows]
         kept = [
             {name: round(value, 5) if isinstance(value, float) else value for name, value in row.items()}
             for at, row in enumerate(rows)
             if not at % _STATIONS_A_POINT
-            or row is lowest
+            or row in notable
             or any(other["river"] != row["river"] for other in rows[at - 1 : at + 2])
             or at == len(rows) - 1
         ]

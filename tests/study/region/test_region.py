@@ -48,19 +48,24 @@ def test_the_solids_are_followed_from_the_towns_to_the_fields(region):
     for point in biosolids.tables["front"]:
         assert point["dry_t"] / point["days"] == pytest.approx(digestate)
         shipped = sum(row["wet_t"] for row in biosolids.tables["shipments"] if row["point"] == point["point"])
-        assert shipped + point["left_t"] == pytest.approx(point["wet_t"], rel=1e-4)
+        assert shipped + point["left_t"] + point["outlet_t"] == pytest.approx(point["wet_t"], rel=1e-4)
 
     ends = {
         row["to"]: row["dry_t_d"] for row in region.runs[-1].summary["solids"] if row["to"] != "Digesters"
     }
-    assert ends["Planned fields"] == pytest.approx(digestate)
+    cheapest = biosolids.tables["front"][-1]
+    assert ends["Planned fields"] == pytest.approx(
+        digestate - cheapest["outlet_dry_t"] / cheapest["days"], rel=1e-3
+    )
     assert sum(ends.values()) == pytest.approx(made + industrial)
 
 
 def test_each_digester_is_a_plant_of_the_season_and_keeps_its_analysis(region):
     balances, plants = region.latest_plan("codigestion").summary["balances"], region.rows("depot")
     assert [row["dry_solids_t_d"] for row in plants] == [row["dry_t_d"] for row in balances]
-    assert {row["plant"] for row in region.latest_plan("biosolids").tables["shipments"]} == {"D1", "D2", "D3"}
+    assert {row["plant"] for row in region.latest_plan("biosolids").tables["shipments"]} == {
+        row["id"] for row in plants if row["dry_solids_t_d"]
+    }
     other = {"id": "X", "dry_solids_t_d": 1}
     region.replace("depot", [plants[0], {**plants[1], "nitrogen_kg_t": None, "ammonia_kg_t": None}, other])
     region.use_tool("codigestion-to-biosolids")
@@ -98,14 +103,13 @@ def test_the_designed_plant_has_about_one_price(region):
     )
 
 
-def test_doing_nothing_is_the_total_of_a_region_that_does_nothing(region):
+def test_the_sludge_savings_are_measured_against_a_region_that_hauls_and_spreads_nothing(region):
     planned = region.runs[-1].summary
-    # The valley's towns have too few sites for a plant each, so its sewers claim no saving.
-    assert [row["planner"] for row in planned["savings"]] == ["codigestion", "biosolids"]
+    assert [row["planner"] for row in planned["savings"]] == ["sewers", "codigestion", "biosolids"]
     region.set({"codigestion.fixed_flows_only": True})
     region.replace("fields", [region.rows("fields")[0] | {"capacity_t": 0}])
     idle = region.plan_region().summary
-    saved = sum(row["per_year"] for row in planned["savings"])
+    saved = sum(row["per_year"] for row in planned["savings"][1:])
     assert idle["cost_per_year"] == pytest.approx(planned["cost_per_year"] + saved, rel=1e-3)
 
 

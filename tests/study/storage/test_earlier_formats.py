@@ -17,7 +17,7 @@ from study.reporting.presenting import view_of
 from study.storage.tables import FORMAT_VERSION
 
 
-@pytest.fixture(params=range(1, FORMAT_VERSION))
+@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
 def version(request):
     return request.param
 

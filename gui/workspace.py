@@ -41,7 +41,7 @@ class Workspace(QMainWindow):
         self._below = _splitter(Qt.Orientation.Horizontal, {self.table: 560, self.chart: 440})
         self._map_pane = holding(mapped := column(self.map, MapSlider(session), spacing=0))
         mapped.setStretch(0, 1)
-        self._centre = _splitter(Qt.Orientation.Vertical, {self._map_pane: 720, self._below: 280})
+        self._centre = _splitter(Qt.Orientation.Vertical, {self._map_pane: 620, self._below: 380})
         self.setCentralWidget(self._centre)
         left, right = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
         self.docks = [
@@ -149,7 +149,7 @@ class Workspace(QMainWindow):
         if on_map and self._below.indexOf(self.chart) < 0:
             self._below.addWidget(self.chart)
             self._below.setSizes([560, 440])
-            self._centre.setSizes([720, 280])
+            self._centre.setSizes([620, 380])
         elif not on_map and self._centre.indexOf(self.chart) < 0:
             self._centre.insertWidget(0, self.chart)
             self._centre.setSizes([620, 0, 380])

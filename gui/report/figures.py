@@ -103,7 +103,7 @@ class Paper:
             width * max((north - south) / max(east - west, 1), 0.55) + 20, room.height() / _ZOOM - below
         )
         frame = QRectF(1, 1, width - 2, height)
-        layout = replace(PLAIN_LAYOUT, round_scale=False, grid=self.layout.grid)
+        layout = replace(PLAIN_LAYOUT, round_scale=False, grid=self.layout.grid, crs=self.layout.crs)
         # Drawn back a little, so that the scale bar hides no site.
         layout = replace(layout, scale=round(1.14 * scale_of(viewport_for(picture, layout, frame.size()))))
 

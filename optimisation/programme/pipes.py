@@ -8,7 +8,7 @@ import numpy as np
 
 from optimisation.arrays import Floats
 from optimisation.programme.problem import DRY, ExistingSewer, loads_along, outlets_of
-from optimisation.sewers.inverts import design_with_carried_inverts
+from optimisation.sewers.inverts import Memo, design_with_carried_inverts
 from optimisation.sewers.problem import TREAT, Plan, SewerProblem
 from optimisation.sewers.sizing import Design, Sizer
 from optimisation.sewers.tariff import class_of, class_tops
@@ -63,6 +63,7 @@ class PipeDesigner:
     def __init__(self, network: SewerProblem) -> None:
         self._network = network
         self._sizers: dict[tuple[int, int], Sizer] = {}
+        self._branches: Memo = {}
         self._trees: dict[tuple[int, ...], Floats | None] = {}
 
     def lay(self, layout: Plan) -> Laid | None:
@@ -88,9 +89,11 @@ class PipeDesigner:
     def _design(self, layout: Plan, nodes: list[int], passing: dict[int, int]) -> Floats | None:
         if len(self._sizers) > _MOST_KEPT:
             self._sizers.clear()
+        if len(self._branches) > 5 * _MOST_KEPT:
+            self._branches.clear()
         sizers = {node: self._sizer(int(layout[node]), passing[node]) for node in nodes}
         if self._network.rules.carry_inverts:
-            designs = design_with_carried_inverts(self._network, layout, passing, sizers)
+            designs = design_with_carried_inverts(self._network, layout, passing, sizers, self._branches)
         else:
             designs = {node: sizer.design() for node, sizer in sizers.items()}
         rows = []

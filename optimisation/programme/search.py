@@ -20,6 +20,8 @@ from optimisation.sewers.problem import TREAT, Plan
 
 _WORTH_CHANGING = 2e-5
 """A change of layout must save this share of the NPV, so that no sewer is laid for a trifle."""
+_MANY_PLANTS = 30
+"""With more, the other plants do not respond to an opposite decision, and few are asked about twice."""
 _FEW_CHANGES, _SHORTLIST, _VISITS_TO_ASK_WHY = 4, 2, 6
 _PROMISING, _CLOSE = 0.15, 0.01
 """A layout is timed coarsely, and then finely, if it loses less than these shares of its plants' cost."""
@@ -102,6 +104,7 @@ class _Search:
     def __init__(self, timer: Timer, pipes: PipeDesigner, first: Timed, monitor: Monitor) -> None:
         self.timer, self.pipes, self.best = timer, pipes, first
         self._problem, self._monitor = timer.problem, monitor
+        self._is_large = len(timer.problem.plants) > _MANY_PLANTS
         self._has_budget = timer.problem.budget_per_year < math.inf
         self.opposites: dict[int, Priced] = {}
 
@@ -152,9 +155,11 @@ class _Search:
                 waiting += [each for each in free if each in affected and each not in waiting]
 
     def _sharing_works(self, before: Plan, after: Plan) -> set[int]:
-        """Return the sites whose catchments end at a plant whose sewers differ between the layouts."""
-        problem, is_affected = self._problem, np.zeros(len(before), dtype=bool)
-        for outlets in (outlets_of(problem.network, each) for each in (before, after)):
+        """Return the sites whose catchments differ or, among few plants, share a plant with such a one."""
+        problem, is_affected = self._problem, before != after
+        for outlets in (
+            () if self._is_large else (outlets_of(problem.network, each) for each in (before, after))
+        ):
             is_affected |= np.isin(outlets, outlets[(before != after) & (outlets >= 0)])
         return {problem.site_at[node] for node in problem.catchments[is_affected].tolist() if node >= 0}
 
@@ -172,7 +177,9 @@ class _Search:
         else:
             opposite = Ruling(open_until=problem.horizon)
         timer = self.timer.ruled({**problem.rulings, site: opposite})
-        found = self._descend(timer, timer.price(best.laid, best.years), [site], _VISITS_TO_ASK_WHY)
+        found = self._descend(
+            timer, timer.price(best.laid, best.years), [site], 1 if self._is_large else _VISITS_TO_ASK_WHY
+        )
         self.opposites[site] = replace(_priced(found, timer), npv=found.npv - best.npv)
         freed = self.timer.price(found.laid, found.years)
         freed = self.timer.retime(

@@ -26,12 +26,20 @@ class _Branch(NamedTuple):
     above: tuple["_Branch", ...]
 
 
+Memo = dict[tuple[int, ...], list[_Branch]]
+
+
 def design_with_carried_inverts(
-    problem: SewerProblem, plan: Plan, people: Mapping[int, int], sizers: Mapping[int, Sizer]
+    problem: SewerProblem,
+    plan: Plan,
+    people: Mapping[int, int],
+    sizers: Mapping[int, Sizer],
+    known: Memo | None = None,
 ) -> dict[int, Design | None]:
     """The design of the sewer that leaves each node of `sizers`, or None where no pipe will do.
 
     `people` is the load at each node. A plant's inlet works take the sewage at any depth.
+    With `known`, what was worked out for the same branches of an earlier plan is used again.
     """
     arriving: dict[int, list[int]] = defaultdict(list)
     for node in sizers:
@@ -41,8 +49,13 @@ def design_with_carried_inverts(
     for node in going_up:
         going_up.extend(arriving[node])
     choices: dict[int, list[_Branch]] = {}
+    known = {} if known is None else known
     for node in reversed(going_up):
-        choices[node] = _extend(node, sizers[node], people[node], [choices[each] for each in arriving[node]])
+        inlets = [choices[each] for each in arriving[node]]
+        # The memo keeps each list alive, so its identity stands for the whole branch above it.
+        if (key := (int(plan[node]), people[node], *map(id, inlets))) not in known:
+            known[key] = _extend(node, sizers[node], people[node], inlets)
+        choices[node] = known[key]
     chosen = [choices[node][-1] for node in last_sewers]
     for branch in chosen:
         chosen.extend(branch.above)

@@ -120,6 +120,8 @@ def _by_key(sheet: Sheet) -> Iterator[tuple[Key, Row]]:
 
 @lru_cache(maxsize=1)
 def _inputs(state: State, planner: str, scenario: str) -> tuple[dict[str, Table], list[MapLayer]]:
+    if not planner:  # The regional summary has no inputs of its own.
+        return dict(state.tables), []
     declared, inputs = catalogue.planner(planner), Inputs(state, catalogue, scenario)
     tables, drawn = dict(state.tables), []
     # Faulty rows stop the planner's own drawing, but must still show plainly, so that they can be mended.

@@ -19,7 +19,8 @@ def flows(run):
 
 def test_a_flow_is_explained_forbidden_and_shown_as_a_difference(user, valley):
     first = user.session.run
-    name = max(flows(first), key=flows(first).get)
+    # An industry's, since one plant's sludge can go elsewhere for almost nothing.
+    name = max((each for each in flows(first) if each.startswith("C")), key=flows(first).get)
     user.pick_on_map(user.on_feature(("flows", name), 0.2), f"Why {name}")
     answer = user.read_message()
     assert f"If you forbid {name}" in answer

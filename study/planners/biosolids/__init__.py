@@ -71,7 +71,7 @@ PLANNER = Planner(
         Example(
             "blue-plains",
             "Blue Plains",
-            "Three January days of Washington's cake, and 40 invented fields in Virginia.",
+            "Shows cost against odour, for three days of Washington's cake on 40 invented fields.",
             lazy(f"{_HERE}.blue_plains:build"),
         ),
     ),

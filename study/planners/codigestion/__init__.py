@@ -86,13 +86,13 @@ PLANNER = Planner(
         Example(
             "besos",
             "Besòs, one digester",
-            "Nineteen wastes and the Granollers digester, as published in 2021.",
+            "Shows the best blend of 19 wastes for the Granollers digester, as published in 2021.",
             lazy(f"{_HERE}.besos:build_single"),
         ),
         Example(
             "besos-network",
             "Besòs, three digesters",
-            "The same wastes shared among three plants, as published in 2022.",
+            "Shows how to share the same wastes among three plants, as published in 2022.",
             lazy(f"{_HERE}.besos:build_network"),
         ),
     ),

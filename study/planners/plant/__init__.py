@@ -35,7 +35,7 @@ PLANNER = Planner(
         Example(
             "bsm2",
             "A plant for BSM2",
-            "Twelve days of a benchmark influent, under the strictest standard of Lu et al.",
+            "Shows why a design must be simulated: the cheapest plant of Lu et al.'s model does not nitrify.",
             lazy(f"{_HERE}.examples:build_bsm2"),
         ),
     ),

@@ -92,7 +92,7 @@ PLANNER = Planner(
         Example(
             "una",
             "The Una basin",
-            "Thirty-eight towns in Brazil, where the cheapest sewers leave the river short of oxygen.",
+            "Shows how the cheapest sewers for 38 towns in Brazil leave the river short of oxygen.",
             lazy(f"{_HERE}.una:build"),
         ),
     ),

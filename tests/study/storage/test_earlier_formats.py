@@ -31,7 +31,11 @@ def saved(version, tmp_path):
 
 def test_its_inputs_scenarios_and_layouts_are_whole(saved, version):
     counts = {"digesters": 3, "towns": 14, "influent": 3, "ref_parish": 1}
-    counts |= {1: {"sewer_links": 164, "fields": 30}, 2: {"sewer_links": 189, "fields": 90}}[version]
+    counts |= {
+        1: {"sewer_links": 164, "fields": 30},
+        2: {"sewer_links": 189, "fields": 90},
+        3: {"existing_plants": 12, "obligations": 6, "fields": 90},
+    }[version]
     assert {layer: len(saved.rows(layer)) for layer in counts} == counts
     assert saved.faults() == []
     assert "Quiet roads" in saved.state.scenarios

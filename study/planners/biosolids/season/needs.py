@@ -13,6 +13,11 @@ from study.planners.biosolids.settings import PERIODS, BiosolidsSettings
 
 MOST_DAYS = 366
 
+_NO_CAKE = (
+    "There is no cake to plan for, because no plant produces any. "
+    "Enter each plant's dry_solids_t_d in the depot layer."
+)
+
 
 def is_season(inputs: Inputs) -> bool:
     """Otherwise the study is planned day by day, as in the paper."""
@@ -45,7 +50,7 @@ def missing_for_season(inputs: Inputs) -> list[str]:
     rates = [row["dry_solids_t_d"] for row in plants]
     if len(plants) > 1 and (None in rates or not any(rates)):
         blanks = inputs.blanks(DEPOT, ["dry_solids_t_d"], why=", which each of several plants needs")
-        return sentences + (blanks or ["Every plant has 0 dry_solids_t_d, so there is no cake to plan for."])
+        return sentences + (blanks or [_NO_CAKE])
     daily = daily_solids(inputs, first, count)
     if None in daily:
         sentences.append(

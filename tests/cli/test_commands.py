@@ -62,7 +62,7 @@ def test_show_gives_points_as_lon_and_lat(outfall, example):
 
 
 FILES = {
-    "no_id.csv": "volume_m3_d,lon,lat\n5,2.3,41.5\n",
+    "no_id.csv": "volume_m3_d,cod_mg_l\n5,9000\n",
     "negative.csv": "id,volume_m3_d\nA,5\nB,-5\n",
     "twice.csv": "id,volume_m3_d\nA,5\nA,6\n",
     "cut.osm": '<osm version="0.6"><node id="1" lat="1" lo',

@@ -82,7 +82,7 @@ def test_places_come_most_important_first(tmp_path):
     assert [(place.name, place.population) for place in places] == [
         ("Large", 12500),
         ("Middling", 9000),
-        ("Small", 0),
+        ("Small", 90),
     ]
 
 

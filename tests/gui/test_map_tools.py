@@ -116,8 +116,9 @@ def test_finding_measuring_and_a_style_that_the_study_keeps(user, valley):
     (placed,) = user.workspace.map.frame.picture.features.with_keys([("digesters", "R2")])
     assert (placed.size, placed.feature.label) == (26, f"{site['volume_m3']:,.0f}")
     colour = user.workspace.map.frame.image.pixelColor(user.on_map(site))
-    assert colour.red() > 240
-    assert 40 < colour.green() < 140
+    # Half-opaque red, over the purple of the plant that the digester stands at.
+    assert 200 < colour.red() < 240
+    assert colour.green() < 60
 
 
 def write_image(path, bounds, crs="EPSG:4326"):

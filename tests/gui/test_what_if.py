@@ -9,6 +9,7 @@ from outfall import Scenario, Study
 @pytest.fixture
 def valley(user, example):
     study = example("valley")
+    study.set({"codigestion.digestate_is_spread": True})  # Industrial waste then pays, and each flow matters.
     study.solve("codigestion")
     return user.open(study)
 
@@ -19,8 +20,7 @@ def flows(run):
 
 def test_a_flow_is_explained_forbidden_and_shown_as_a_difference(user, valley):
     first = user.session.run
-    # An industry's, since one plant's sludge can go elsewhere for almost nothing.
-    name = max((each for each in flows(first) if each.startswith("C")), key=flows(first).get)
+    name = max(flows(first), key=flows(first).get)
     user.pick_on_map(user.on_feature(("flows", name), 0.2), f"Why {name}")
     answer = user.read_message()
     assert f"If you forbid {name}" in answer
@@ -31,7 +31,8 @@ def test_a_flow_is_explained_forbidden_and_shown_as_a_difference(user, valley):
     second = Study(valley.path).latest_plan()
     assert name not in flows(second)
     assert second.objective < first.objective
-    assert f"{second.objective:,.0f}" in answer
+    before, after = (f"{run.summary['business_case']['saving_per_year']:,.0f}" for run in (first, second))
+    assert after in answer
 
     user.click_entry("Runs", f"{first.id} ", Qt.KeyboardModifier.ControlModifier)
     drawn = {layer.name: layer for layer in user.workspace.map.frame.picture.scene.shown}
@@ -39,7 +40,7 @@ def test_a_flow_is_explained_forbidden_and_shown_as_a_difference(user, valley):
     assert {each.key[1] for each in drawn["added"].features} == flows(second).keys() - flows(first).keys()
     changes = {row["what"]: row["change"] for row in user.workspace.table.model.rows}
     assert changes[name] == -flows(first)[name]
-    assert user.sees(f"Benefit: {first.objective:,.0f} → {second.objective:,.0f}")
+    assert user.sees(f"Saving: {before} → {after}")
 
     user.click_entry("Runs", "Inputs only")
     user.pick_for_entry("Runs", "Inputs only", "Compare runs…")

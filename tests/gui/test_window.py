@@ -21,6 +21,8 @@ from study.planners.codigestion.layers import DIGESTERS, GENERATORS
 
 def test_from_a_new_study_to_an_exported_map(user, example, tmp_path):
     valley = example("valley")
+    valley.replace("existing_plants", [])
+    valley.set({"codigestion.digestate_is_spread": True})
     write_osm(make_region(), tmp_path / "roads.osm.pbf")
     user.answer_file_dialog(tmp_path / "mine")
     user.click("New study…")

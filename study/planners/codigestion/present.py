@@ -1,5 +1,6 @@
 """How a co-digestion plan is shown."""
 
+from dataclasses import replace
 from typing import Any
 
 from study.core.inputs import Inputs
@@ -31,6 +32,7 @@ from study.planners.codigestion.settings import PRICES, BlendSettings
 from study.planners.codigestion.summary import BlendSummary
 from study.planners.haulage.layers import ROAD_TRAFFIC
 from study.planners.haulage.present import affected_card, gaps, traffic_layers, traffic_sheets, width_scale
+from study.planners.register.layers import EXISTING_PLANTS
 
 _KIND_SYMBOLS = {"sludge": "circle", "industrial": "diamond"}
 _UNREACHABLE = "#222222"
@@ -43,6 +45,7 @@ def present(run: Run, focus: Focus) -> View:
     return View(
         figures=_figures(run),
         cards=[*plan_cards(run), *affected_card(tables)],
+        hides=(EXISTING_PLANTS.name,),  # Their digesters and their sludge stand for them.
         map_layers=(
             _digesters(run),
             _generators(run),
@@ -91,7 +94,8 @@ def _saving(run: Run) -> Figure | None:
     figure = Figure(SAVING, round(case.saving_per_year), unit)
     if case.saving_p10 is None or case.saving_p90 is None:
         return figure
-    return figure.with_range(case.saving_p10, case.saving_p90)
+    # The value is not rounded to its range, or a what-if could not show what a small change costs.
+    return replace(figure, spread=figure.with_range(case.saving_p10, case.saving_p90).spread)
 
 
 def _notes(run: Run) -> list[str]:

@@ -1,6 +1,5 @@
 """The valley's towns, plants, sites, links and river. Every number is invented."""
 
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -52,8 +51,9 @@ def build(region: Region) -> ExampleData:
     plants = _ageing_plants(region)
     for site in sites[: len(plants)]:
         site["extra_cost"] = None
-    for town, plant in zip_longest(towns, plants):
-        town["drains_to"] = plant["id"] if plant else UNSERVED
+    # The others are left to the estimate, so that the register can be replaced without editing the towns.
+    for town in towns[len(plants) :]:
+        town["drains_to"] = UNSERVED
     brooks = [Course(line) for line in region.tributaries]
     assets = invented_map(region)
     landscape = landscape_of(extract_of(assets[ROADS]), basemap_of(assets[BASEMAP]))

@@ -118,7 +118,7 @@ class _Story:
             "decision": self._decision.value,
             "year": self._step and case.first_year + self._step.project.year,
             "joins": None if joins is None else case.plant_id(joins),
-            "reason": self._reason(),
+            "reason": self._reason().replace("\xa0", " "),
             "load_pe": self._load_today() or None,
             "final_load_pe": last and last.load,
             "level": last and case.level(site, last.level),

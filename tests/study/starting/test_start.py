@@ -51,7 +51,8 @@ def test_without_terrain_the_sewers_are_skipped_and_the_rest_go_on(tmp_path, out
         row["confirm"] for row in outfall("show", path, "checklist", "--json").json
     ]
     study = Study(path)
-    study.set({"biosolids.points": 2, "study.region_samples": 10})
+    # At its full cost no digester pays here, and there would be no cake.
+    study.set({"biosolids.points": 2, "study.region_samples": 10, "codigestion.costing": "simple"})
     summary = study.plan_region()
     assert list(summary.summary["skipped"]) == ["sewers"]
     assert len(summary.warnings) == 1
@@ -62,9 +63,9 @@ def test_without_terrain_the_sewers_are_skipped_and_the_rest_go_on(tmp_path, out
     assert (works["name"], works["volume_m3_d"]) == ("Ashby", pytest.approx(by_load_m3_d))
     assert study.rows("existing_plants")[0]["mapped_name"] == "Ashby works"
     sampled = [run.planner for run in study.runs if run.kind == "uncertainty"]
-    assert sampled == ["plant", "codigestion", "biosolids"]
+    assert sampled == ["plant", "codigestion", "biosolids", "sewers"]  # The last is the master plan.
     study.plan_region()
-    assert sum(run.kind == "uncertainty" for run in study.runs) == 3
+    assert sum(run.kind == "uncertainty" for run in study.runs) == 4
 
     for layer in ("digesters", "fields"):
         study.replace(layer, [])
@@ -111,7 +112,9 @@ def test_a_candidate_that_is_not_built_is_not_drawn_as_a_digester(tmp_path):
     study.set({"codigestion.tank_cost_1000_m3": 1e9, "study.region_samples": None})
     view = view_of(study.solve("codigestion"))
     assert [(each.label, each.colour) for each in view.map_layers[0].features] == [("", PALE)]
-    assert [(each.label, each.text) for each in view.cards[0].figures] == [("Nothing at", "D1")]
+    assert [("No digester at", "D1")] in [
+        [(each.label, each.text) for each in card.figures] for card in view.cards
+    ]
     assert "no cake" in study.plan_region().summary["skipped"]["biosolids"]
 
 

@@ -164,7 +164,7 @@ class Inputs:
         """Return a sentence for each layer that was read with other values than were entered."""
         return [
             f"In the {origin.layer} layer, the amounts entered for {join_words(keys, most=6)} "
-            f"were not used as they stand, because the {origin.planner} plan changes them. "
+            f"were not used as they stand, because the region's plan changes them. "
             "The layer keeps what you entered."
             for origin in self.origins()
             if f"layer:{origin.layer}" in self.inputs_read and (keys := self._overridden_by(origin))

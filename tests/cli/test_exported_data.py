@@ -78,7 +78,8 @@ def test_a_geopackage_styles_every_feature_as_the_user_did(outfall, solved, tmp_
     outfall("export", solved.path, path := tmp_path / "a.gpkg")
     with closing(sqlite3.connect(path)) as db:
         styles = dict(db.execute("SELECT f_table_name, styleQML FROM layer_styles WHERE useAsDefault"))
-    assert {"flows", "blends", "map_existing_plants"} <= set(styles)
+    assert {"flows", "blends"} <= set(styles)
+    assert "map_existing_plants" not in styles  # This plan's map hides them.
     for name, qml in styles.items():
         classes = {each.get("value") for each in ElementTree.fromstring(qml).iter("category")}
         assert classes == set(pyogrio.read_dataframe(path, layer=name)["map_legend"])

@@ -167,7 +167,10 @@ def _risks(subject: Subject, run: Run) -> Iterator[tuple[str, str]]:
         if (spread := samples.summary["objective_range"])["p10"] is not None:
             ends = " to ".join(money(spread[name], run.currency) for name in ("p10", "p90"))
             telling = join_words(f"“{row['label']}”" for row in samples.summary["sensitivity"][:2])
-            yield "Costs", f"The likely NPV is {ends} (P10 to P90). It depends most on {telling}."
+            words = f"The likely NPV is {ends} (P10 to P90)."
+            if summary.npv < spread["p10"]:
+                words += " That is above the plan's own NPV, because the sampled prices are mostly higher."
+            yield "Costs", f"{words} It depends most on {telling}."
     else:
         yield (
             "Costs",
@@ -176,7 +179,7 @@ def _risks(subject: Subject, run: Run) -> Iterator[tuple[str, str]]:
     if towns := drainage_of(inputs).estimated:
         yield (
             "Loads",
-            f"Where {counted(len(towns), 'town')} drain today is estimated, and so are the plants' loads.",
+            f"For {counted(len(towns), 'town')}, today's plant is estimated, and so are the plants' loads.",
         )
     if any(row["built_year"] for row in run.tables[results.SEWERS.name]):
         yield "Ground", "The new sewers and their pumps rest on levels that have not been surveyed."
